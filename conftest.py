@@ -10,7 +10,7 @@ from hypothesis import settings
 
 from tiadc.errors import ToolError
 from tiadc_cli.main import main
-from tiadc_cocotb.simulators import SIMULATORS, find_simulator
+from tiadc_cocotb.runner.simulators import SIMULATORS, find_simulator
 
 ROOT = Path(__file__).parent
 

@@ -7,8 +7,8 @@ from functools import cache
 from tiadc import Spec
 from tiadc.spec.interfaces import core_interface
 from tiadc.vectors import make_sets
-from tiadc_cocotb.ports import core_ports, other_ports
-from tiadc_rtl.verilog import core_verilog
+from tiadc_cocotb.runner.ports import core_ports, other_ports
+from tiadc_rtl.export.verilog import core_verilog
 
 _SMALL = {"corrector.taps": 7, "detector.hilbert_taps": 7, "loop.period": 64}
 

@@ -8,17 +8,17 @@ import pytest
 
 from tiadc import Spec, ToolError
 from tiadc.vectors import make_sets
-from tiadc_cocotb.mutation import coverage
-from tiadc_cocotb.mutation.bench import Trace
-from tiadc_cocotb.mutation.blocks import run_in_block, run_testbench
-from tiadc_cocotb.mutation.campaign import Campaign
-from tiadc_cocotb.mutation.faults import Fault, all_faults, draw, plant_each
-from tiadc_cocotb.mutation.gates import Gates
-from tiadc_cocotb.mutation.netlist import Netlist
-from tiadc_cocotb.mutation.proofs import prove
-from tiadc_cocotb.mutation.score import Outcome, Score
-from tiadc_cocotb.mutation.survivors import Probes
-from tiadc_rtl.verilog import core_verilog
+from tiadc_cocotb.campaigns.mutation import coverage
+from tiadc_cocotb.campaigns.mutation.blocks import run_in_block, run_testbench
+from tiadc_cocotb.campaigns.mutation.campaign import Campaign
+from tiadc_cocotb.campaigns.mutation.faults import Fault, all_faults, draw, plant_each
+from tiadc_cocotb.campaigns.mutation.gates import Gates
+from tiadc_cocotb.campaigns.mutation.netlist import Netlist
+from tiadc_cocotb.campaigns.mutation.player import Trace
+from tiadc_cocotb.campaigns.mutation.proofs import prove
+from tiadc_cocotb.campaigns.mutation.score import Outcome, Score
+from tiadc_cocotb.campaigns.mutation.survivors import Probes
+from tiadc_rtl.export.verilog import core_verilog
 
 SETTINGS = {"adc.bits": 6, "corrector.taps": 3, "corrector.skew_bits": 4, "detector.hilbert": "delay"}
 SMALL = Spec.load("paper-10", SETTINGS)

@@ -5,11 +5,11 @@ import operator
 
 import pytest
 
-from tiadc_cocotb.mutation.faults import Fault
-from tiadc_cocotb.mutation.gates import Gates
-from tiadc_cocotb.mutation.logic import Logic, operate
-from tiadc_cocotb.mutation.netlist import Netlist
-from tiadc_cocotb.mutation.proofs import prove
+from tiadc_cocotb.campaigns.mutation.faults import Fault
+from tiadc_cocotb.campaigns.mutation.gates import Gates
+from tiadc_cocotb.campaigns.mutation.logic import Logic, operate
+from tiadc_cocotb.campaigns.mutation.netlist import Netlist
+from tiadc_cocotb.campaigns.mutation.proofs import prove
 
 OPERATORS = {
     "$add": operator.add,

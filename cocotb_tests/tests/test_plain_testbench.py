@@ -6,8 +6,8 @@ import pytest
 from cosim_cases import SETTINGS, build_plain, named_spec, run, short_set, small_spec, verilog_of
 
 from tiadc.spec.presets import PRESETS
-from tiadc_rtl.export import export_sets
-from tiadc_rtl.verilog import LINT_WAIVERS, block_verilog
+from tiadc_rtl.export.vector_sets import export_sets
+from tiadc_rtl.export.verilog import LINT_WAIVERS, block_verilog
 
 LONG_PRESETS = [pytest.param(name, marks=pytest.mark.long) for name in PRESETS]
 

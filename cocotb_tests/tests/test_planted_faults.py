@@ -9,10 +9,10 @@ from cosim_cases import edited_core, short_set, small_spec
 from tiadc.fixed import Format
 from tiadc.spec.interfaces import Port, window_origin
 from tiadc.vectors import write_set
-from tiadc_cocotb.differences import describe_difference
-from tiadc_cocotb.regression import cosimulate
-from tiadc_rtl.blocks import chopper, integrator
-from tiadc_rtl.pipeline import Pipeline, Term
+from tiadc_cocotb.runner.differences import describe_difference
+from tiadc_cocotb.runner.regression import cosimulate
+from tiadc_rtl.arithmetic.pipeline import Pipeline, Term
+from tiadc_rtl.blocks.chopper import chopper, integrator
 
 SPEC = small_spec("table")
 

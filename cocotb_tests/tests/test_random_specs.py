@@ -10,11 +10,11 @@ from random_specs import check_random_specs
 from tiadc import Spec, SpecError
 from tiadc.vectors import make_sets
 from tiadc.vectors.responses import CoreResponder
-from tiadc_cocotb.designs import block_bench_name
-from tiadc_cocotb.soak.program import build_program, run_program
-from tiadc_cocotb.soak.stimuli import eventful
-from tiadc_rtl.export import export_sets
-from tiadc_rtl.verilog import block_verilog, core_verilog
+from tiadc_cocotb.campaigns.soak.program import build_program, run_program
+from tiadc_cocotb.campaigns.soak.stimuli import eventful
+from tiadc_cocotb.runner.designs import block_bench_name
+from tiadc_rtl.export.vector_sets import export_sets
+from tiadc_rtl.export.verilog import block_verilog, core_verilog
 
 SHARDS, PER_SHARD = 20, 10
 ICARUS_BEATS = 400

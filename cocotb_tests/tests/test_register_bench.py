@@ -5,8 +5,8 @@ import re
 import pytest
 
 from tiadc import Spec
-from tiadc_cocotb.regression import cosimulate
-from tiadc_rtl.verilog import core_verilog
+from tiadc_cocotb.runner.regression import cosimulate
+from tiadc_rtl.export.verilog import core_verilog
 
 # Every register, around a small datapath.
 SPEC = Spec.load(

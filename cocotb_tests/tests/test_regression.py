@@ -10,9 +10,9 @@ from tiadc import InputError
 from tiadc.spec.keys import KEYS
 from tiadc.spec.presets import PRESETS
 from tiadc.vectors import set_names, write_set
-from tiadc_cocotb import designs
-from tiadc_cocotb.regression import cosimulate
-from tiadc_cocotb.simulators import SIMULATORS
+from tiadc_cocotb.runner import designs
+from tiadc_cocotb.runner.regression import cosimulate
+from tiadc_cocotb.runner.simulators import SIMULATORS
 
 # Each build and each block costs seconds, so by default a block runs in only one of the small cores.
 QUICK = {

@@ -6,8 +6,8 @@ from cocotb_tools.check_results import get_results
 from cocotb_tools.runner import get_runner
 
 from tiadc.errors import InputError, ToolError
-from tiadc_cocotb import simulators
-from tiadc_cocotb.simulators import find_simulator
+from tiadc_cocotb.runner import simulators
+from tiadc_cocotb.runner.simulators import find_simulator
 
 BENCH = """
 import cocotb

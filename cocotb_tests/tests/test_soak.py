@@ -8,8 +8,8 @@ import pytest
 from cosim_cases import edited_core, small_spec
 
 from tiadc import InputError, Spec
-from tiadc_cocotb.soak import soak, verilated_rate
-from tiadc_cocotb.soak.stimuli import LONGEST_PIECE, eventful
+from tiadc_cocotb.campaigns.soak import soak, verilated_rate
+from tiadc_cocotb.campaigns.soak.stimuli import LONGEST_PIECE, eventful
 
 pytestmark = pytest.mark.usefixtures("verilator")
 

@@ -7,7 +7,7 @@ from tiadc import Calibrator, Flag, Spec, SpecError
 from tiadc.converter import Converter
 from tiadc.metrics import measure
 from tiadc.signals import Noise, Tone, coherent_frequency
-from tiadc_lab.paper.bench import BIT_TRUE, SAMPLES, Record
+from tiadc_lab.paper.experiment import BIT_TRUE, SAMPLES, Record
 
 # A tone's mean ε over −A²·ab, by eq. (22), (27) and (25).
 DETECTORS = {"fir": lambda omega: 1, "three-tap": lambda omega: 2 * np.sin(omega), "delay": np.sin}

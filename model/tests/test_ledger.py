@@ -6,8 +6,8 @@ import json
 import pytest
 
 from tiadc import InputError
-from tiadc.files import write_text
-from tiadc.ledger import delivering
+from tiadc.support.files import write_text
+from tiadc.support.ledger import delivering
 
 LEDGER = ".tiadc-one.json"
 

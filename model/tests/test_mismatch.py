@@ -5,7 +5,7 @@ from tiadc import InputError
 from tiadc.converter import Converter
 from tiadc.mismatch import from_fit, from_tone, from_wideband
 from tiadc.signals import Noise, Tone, in_zone
-from tiadc.sinefit import fit_tone
+from tiadc.support.sinefit import fit_tone
 
 KEYS = ("offset", "gain", "skew")
 

@@ -7,7 +7,7 @@ import pytest
 from tiadc import InputError, Spec, reference
 from tiadc.converter import Converter
 from tiadc.signals import Tone, in_zone
-from tiadc_lab.paper.bench import BIT_TRUE, ENGINES, FLOATING_POINT, Record
+from tiadc_lab.paper.experiment import BIT_TRUE, ENGINES, FLOATING_POINT, Record
 
 STRUCTURES = ["single", "cascade", "dual"]
 CODES = Converter(10, skew=(0, 0.01)).sample(Tone(0.137, 0.9), 40_000)

@@ -11,14 +11,14 @@ from tiadc.errors import InputError, SpecError, TiadcError, ToolError
 from tiadc.flags import Flag
 
 if TYPE_CHECKING:
-    from tiadc.calibrator import Calibrator
-    from tiadc.result import Result
+    from tiadc.runtime.calibrator import Calibrator
+    from tiadc.runtime.result import Result
     from tiadc.spec import Spec
 
 __all__ = ["Calibrator", "Flag", "InputError", "Result", "Spec", "SpecError", "TiadcError", "ToolError"]
 
 # Loaded on first use, so that `tiadc --help` waits for neither NumPy nor Numba.
-_HOMES = {"Calibrator": "calibrator", "Result": "result", "Spec": "spec"}
+_HOMES = {"Calibrator": "runtime.calibrator", "Result": "runtime.result", "Spec": "spec"}
 
 
 def __getattr__(name: str) -> Any:

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiadc.arrays import Floats, Ints
 from tiadc.errors import InputError
 from tiadc.signals import Signal, Tone, aligned_blocks, gaussian, per_sample
+from tiadc.support.arrays import Floats, Ints
 
 MAX_BITS = 31
 MAX_ERROR = 1e12  # far beyond any converter's full scale, and small enough that powers stay finite

@@ -7,7 +7,7 @@ import numpy as np
 from fxpmath import Fxp
 from numpy.typing import ArrayLike
 
-from tiadc.arrays import Floats, Ints
+from tiadc.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

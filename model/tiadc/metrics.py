@@ -10,11 +10,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tiadc.arrays import Floats
 from tiadc.errors import InputError
 from tiadc.signals import Tone, alias, per_sample
-from tiadc.sinefit import SineFit, checked_samples, fit_tone, padded_magnitudes
 from tiadc.spurs import Spur, decibels, interleaving_spurs
+from tiadc.support.arrays import Floats
+from tiadc.support.sinefit import SineFit, checked_samples, fit_tone, padded_magnitudes
 
 _KAISER_BETA = 18  # side lobes near −140 dB, under the floor of a 16-bit record
 

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tiadc.arrays import Floats
 from tiadc.errors import InputError
 from tiadc.signals import in_zone
-from tiadc.sinefit import SineFit, checked_samples, fit_tone, gram_matrices
 from tiadc.spurs import decibels
+from tiadc.support.arrays import Floats
+from tiadc.support.sinefit import SineFit, checked_samples, fit_tone, gram_matrices
 
 _PARTS = 32  # of a wideband record, whose scatter gives the uncertainty
 

@@ -10,15 +10,15 @@ import numba
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tiadc.arrays import Floats, Ints
 from tiadc.design.corrector import CorrectorDesign
 from tiadc.design.detector import band_filter, hilbert_filter, notch_filter
 from tiadc.design.polynomial import fit_polynomial, least_order
 from tiadc.design.structures import STRUCTURES, columns, stages
 from tiadc.errors import InputError
 from tiadc.spec import Spec
-from tiadc.spec.defaults import corrector_design
+from tiadc.spec.chopper.defaults import corrector_design
 from tiadc.spec.keys import Settings
+from tiadc.support.arrays import Floats, Ints
 
 TAP_TOLERANCE = 1e-8  # −160 dB: how closely the loop's polynomial follows the design
 _CHUNK = 1 << 14

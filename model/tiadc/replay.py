@@ -6,13 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tiadc.arrays import Floats, Ints
-from tiadc.calibrator import Calibrator
-from tiadc.codes import checked_codes
 from tiadc.errors import InputError
-from tiadc.events import Event, drive
-from tiadc.result import Result
+from tiadc.runtime.calibrator import Calibrator
+from tiadc.runtime.codes import checked_codes
+from tiadc.runtime.events import Event, drive
+from tiadc.runtime.result import Result
 from tiadc.spec import Spec
+from tiadc.support.arrays import Floats, Ints
 
 Chunks = Callable[[], Iterable[Ints]]
 

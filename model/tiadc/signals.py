@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from tiadc.arrays import Complexes, Floats, Ints
 from tiadc.errors import InputError
+from tiadc.support.arrays import Complexes, Floats, Ints
 
 _TURN = 2**64
 _TONE_TABLE = 128

@@ -11,10 +11,10 @@ from typing import Literal
 
 import numpy as np
 
-from tiadc.arrays import Complexes, Floats
 from tiadc.converter import MAX_ERROR, Converter
 from tiadc.errors import InputError
 from tiadc.signals import Tone, alias
+from tiadc.support.arrays import Complexes, Floats
 
 _ROUNDING = 1e-14  # of the tone's amplitude: anything smaller is the FFT's own error
 

@@ -8,7 +8,7 @@ from amaranth.back import verilog
 from tiadc import Spec
 from tiadc.vectors import make_sets
 from tiadc_rtl import Core
-from tiadc_rtl.export import export_sets
+from tiadc_rtl.export.vector_sets import export_sets
 
 SHORT = {"corrector.taps": 5, "detector.hilbert": "delay", "loop.period": 64}
 

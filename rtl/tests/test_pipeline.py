@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 
 from tiadc import Spec
 from tiadc.fixed import Format
-from tiadc.spec.timing import constant_sum_beats
-from tiadc_rtl.pipeline import Pipeline, Word, shape_of
-from tiadc_rtl.verilog import convert, core_verilog
+from tiadc.spec.chopper.timing import constant_sum_beats
+from tiadc_rtl.arithmetic.pipeline import Pipeline, Word, shape_of
+from tiadc_rtl.export.verilog import convert, core_verilog
 
 operands = st.tuples(st.builds(Format, st.integers(-40, 0), st.integers(1, 40)), st.integers(-300, 300))
 

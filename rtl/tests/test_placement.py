@@ -1,7 +1,7 @@
 import pytest
 
-from tiadc_rtl import placement
-from tiadc_rtl.yowasp import run_tool
+from tiadc_rtl.synthesis import placement
+from tiadc_rtl.synthesis.yowasp import run_tool
 
 MULTIPLIER = """
 module top(input clk, input signed [15:0] a, b, output signed [31:0] y);

@@ -7,9 +7,9 @@ import pytest
 
 from tiadc import Spec
 from tiadc.errors import InputError
+from tiadc_rtl.export.verilog import core_verilog
 from tiadc_rtl.proofs import proof_names, prove
 from tiadc_rtl.proofs.nets import find_nets
-from tiadc_rtl.verilog import core_verilog
 
 # Short filters and frames of 8 beats keep the solver quick.
 SMALL = Spec.load(

@@ -10,9 +10,9 @@ from tiadc.errors import InputError
 from tiadc.flags import Flag
 from tiadc.registers import REGISTERS, preload_writes, register_map
 from tiadc.spec.presets import PRESETS
-from tiadc_rtl.ports import core_pins
-from tiadc_rtl.register_files import c_header, field_table, register_table
-from tiadc_rtl.verilog import LINT_WAIVERS
+from tiadc_rtl.core.ports import core_pins
+from tiadc_rtl.export.register_files import c_header, field_table, register_table
+from tiadc_rtl.export.verilog import LINT_WAIVERS
 
 FULL = Spec.load("full-10")
 PAPER = Spec.load("paper-10", {"control.registers": True, "name": "plain"})

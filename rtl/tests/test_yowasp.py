@@ -4,7 +4,7 @@ from importlib import metadata
 import pytest
 
 from tiadc.errors import ToolError
-from tiadc_rtl.yowasp import run_tool
+from tiadc_rtl.synthesis.yowasp import run_tool
 
 PROOF = """
 [options]

@@ -3,6 +3,6 @@
 core = tiadc_rtl.Core(tiadc.Spec.load("full-10"))
 """
 
-from tiadc_rtl.core import Core
+from tiadc_rtl.core.top import Core
 
 __all__ = ["Core"]

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 from tiadc import InputError
 from tiadc.converter import Converter
 from tiadc.signals import Noise, Tone
-from tiadc_lab.analysis import MAX_SAMPLES, analyze
-from tiadc_lab.analysis_view import describe
+from tiadc_lab.analysis.measurement import MAX_SAMPLES, analyze
+from tiadc_lab.analysis.view import describe
 
 pytestmark = pytest.mark.filterwarnings("error")
 

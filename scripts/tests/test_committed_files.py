@@ -7,8 +7,8 @@ import pytest
 
 from tiadc import Spec
 from tiadc.vectors import make_sets, set_names
-from tiadc_rtl.delivery import write_core
-from tiadc_rtl.export import export_sets
+from tiadc_rtl.export.delivery import write_core
+from tiadc_rtl.export.vector_sets import export_sets
 
 CURE = "is stale: docs/extending.md has the command that renews it"
 

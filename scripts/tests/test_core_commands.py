@@ -12,7 +12,7 @@ from tiadc.converter import Converter
 from tiadc.replay import correct
 from tiadc.signals import Tone
 from tiadc_cli.main import cli as group
-from tiadc_lab import recording
+from tiadc_lab.run import recording
 
 CODES = Converter(10, skew=(0, 0.01)).sample(Tone(0.1171, 0.99), 3001)
 

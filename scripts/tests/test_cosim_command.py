@@ -5,7 +5,7 @@ import pytest
 from tiadc import Spec
 from tiadc.vectors import make_sets, write_set
 from tiadc_cli.options import load_spec
-from tiadc_rtl.verilog import core_verilog
+from tiadc_rtl.export.verilog import core_verilog
 
 SMALL = ["--set", "corrector.taps=7", "--set", "corrector.skew_bits=8", "--set", "detector.hilbert_taps=7"]
 

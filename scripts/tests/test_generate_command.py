@@ -12,10 +12,10 @@ import pytest
 from tiadc import Spec
 from tiadc.spec.interfaces import block_interfaces
 from tiadc.vectors import check_set, make_sets
-from tiadc_rtl.delivery import write_core
-from tiadc_rtl.export import export_sets
-from tiadc_rtl.memory_files import coefficient_files
-from tiadc_rtl.ports import core_pins
+from tiadc_rtl.core.ports import core_pins
+from tiadc_rtl.export.delivery import write_core
+from tiadc_rtl.export.memory_files import coefficient_files
+from tiadc_rtl.export.vector_sets import export_sets
 
 KEYS = {"name": "rx", "corrector.taps": 5, "detector.hilbert": "delay", "control.registers": True}
 SPEC = Spec.load("paper-10", KEYS)

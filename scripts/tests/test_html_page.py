@@ -1,8 +1,8 @@
 import base64
 import re
 
-from tiadc_lab.html import Page
-from tiadc_lab.progress import progress
+from tiadc_lab.reporting.html import Page
+from tiadc_lab.reporting.progress import progress
 
 MARKUP = '"><b>bold</b>&amp;{{ 7 * 7 }}'
 

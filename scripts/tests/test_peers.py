@@ -3,7 +3,7 @@ import sys
 import pytest
 
 from tiadc.errors import ToolError
-from tiadc_lab.peers import compare_with_adctoolbox
+from tiadc_lab.benchmarks.peers import compare_with_adctoolbox
 
 
 def test_level_with_adctoolbox_below_a_quarter_and_far_ahead_above():

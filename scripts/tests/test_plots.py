@@ -6,7 +6,7 @@ import pytest
 
 from tiadc.converter import Converter
 from tiadc.signals import Tone
-from tiadc_lab import plots
+from tiadc_lab.reporting import plots
 
 
 def test_a_long_spectrum_keeps_its_peaks_and_labels_only_real_spurs():

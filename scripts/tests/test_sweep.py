@@ -10,9 +10,9 @@ from tiadc.metrics import sndr
 from tiadc.signals import coherent_frequency
 from tiadc_lab.sweep import Grid, MonteCarlo, run_sweep
 from tiadc_lab.sweep.axes import parse_values
-from tiadc_lab.sweep.bench import coherent_sndr, ideal_sndr, read_grid
 from tiadc_lab.sweep.montecarlo import wilson_interval
 from tiadc_lab.sweep.results import shortest_within_tolerance
+from tiadc_lab.sweep.trial import coherent_sndr, ideal_sndr, read_grid
 
 COEF = "corrector.coef_bits"
 QUICK = ("--frequencies", "0.1,0.45", "--skews", "0.01", "--samples", "1024", "--workers", "1")

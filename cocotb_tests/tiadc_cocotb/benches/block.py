@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from tiadc.arrays import Ints
 from tiadc.fixed import Format
+from tiadc.support.arrays import Ints
 from tiadc.vectors import VectorSet
-from tiadc_cocotb.harness import Harness, for_each
-from tiadc_cocotb.job import current_job
-from tiadc_cocotb.traffic import crossed
+from tiadc_cocotb.harnesses.harness import Harness, for_each
+from tiadc_cocotb.harnesses.traffic import crossed
+from tiadc_cocotb.runner.job import current_job
 
 # Each case that the stimulus must reach, and whether it did.
 Goals = Iterator[tuple[str, object]]

@@ -7,12 +7,12 @@ import cocotb
 from cocotbext.axi import AxiStreamBus, AxiStreamFrame, AxiStreamSink, AxiStreamSource
 
 from tiadc.vectors import VectorSet
-from tiadc_cocotb.core_harness import CoreHarness
-from tiadc_cocotb.differences import PATIENCE
-from tiadc_cocotb.harness import for_each
-from tiadc_cocotb.job import current_job
-from tiadc_cocotb.traffic import crossed, full_rate
-from tiadc_rtl.testbench import restart_beat
+from tiadc_cocotb.harnesses.core_harness import CoreHarness
+from tiadc_cocotb.harnesses.harness import for_each
+from tiadc_cocotb.harnesses.traffic import crossed, full_rate
+from tiadc_cocotb.runner.differences import PATIENCE
+from tiadc_cocotb.runner.job import current_job
+from tiadc_rtl.export.testbench import restart_beat
 
 SHORT_RUN = 400  # beats, for the tests of the handshakes alone
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiadc.spec.loops import MAX_REVERSALS
+from tiadc.spec.chopper.loops import MAX_REVERSALS
 from tiadc.vectors import VectorSet
 from tiadc_cocotb.benches.block import Goals, block_bench, on_start
 

@@ -20,11 +20,11 @@ from tiadc.registers import (
 )
 from tiadc.spec.controls import control_formats, status_ports
 from tiadc.vectors import VectorSet
-from tiadc_cocotb.harness import for_each
-from tiadc_cocotb.job import current_job
-from tiadc_cocotb.register_harness import BYTES, RegisterHarness
-from tiadc_cocotb.traffic import full_rate
-from tiadc_rtl.testbench import restart_beat
+from tiadc_cocotb.harnesses.harness import for_each
+from tiadc_cocotb.harnesses.register_harness import BYTES, RegisterHarness
+from tiadc_cocotb.harnesses.traffic import full_rate
+from tiadc_cocotb.runner.job import current_job
+from tiadc_rtl.export.testbench import restart_beat
 
 _BUSIEST = current_job().busiest
 

@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tiadc.arrays import Floats
 from tiadc.captures.columns import Column
 from tiadc.captures.source import Blank, Numbers, Source
 from tiadc.errors import InputError
+from tiadc.support.arrays import Floats
 
 _ORDER = 32  # of the predictor: room for a tone, its images and the channels' offsets
 _TRAINING = 8192

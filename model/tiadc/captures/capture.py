@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tiadc.arrays import Floats, Ints
 from tiadc.captures.scale import Scale
 from tiadc.captures.source import PIECE, Source
 from tiadc.errors import InputError
+from tiadc.support.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
-from tiadc.arrays import Floats
 from tiadc.captures.columns import Column
 from tiadc.captures.header import seconds_in
 from tiadc.captures.source import Source
 from tiadc.errors import InputError
+from tiadc.support.arrays import Floats
 
 Place = Callable[[int], str]  # names a row for people
 

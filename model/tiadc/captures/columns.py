@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from tiadc.arrays import Floats
 from tiadc.captures.header import seconds_in
 from tiadc.captures.request import Request
 from tiadc.captures.source import PIECE, Numbers
 from tiadc.errors import InputError
+from tiadc.support.arrays import Floats
 
 _AXIS = re.compile(
     r"(time(stamp)?|zeit|temps|t|x|x-axis|x_value|(sample[ _]?)?(index|idx|number|no)|sample in \w+|trigger)"

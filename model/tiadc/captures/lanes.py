@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from tiadc.arrays import Floats
 from tiadc.captures.request import MAX_BITS, Request
 from tiadc.captures.source import PIECE, Numbers, Source
 from tiadc.errors import InputError
+from tiadc.support.arrays import Floats
 
 _USUAL_SLOTS = (8, 16, 32)
 _USUAL_LANES = (32, 16, 12, 10, 8, 6, 4, 3, 2)

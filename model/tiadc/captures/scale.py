@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiadc.arrays import Floats, Ints
 from tiadc.captures.source import Numbers
+from tiadc.support.arrays import Floats, Ints
 
 NARROWEST, WIDEST = 6, 18  # the converters that a spec can describe
 

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from tiadc.arrays import Complexes, Floats, Ints
 from tiadc.design.ideal import FilterName, ideal_filter
 from tiadc.design.minimax import minimax_fitter
 from tiadc.design.structures import filter_names, tap_times
 from tiadc.design.windows import hann
+from tiadc.support.arrays import Complexes, Floats, Ints
 
 KAISER_BETAS = np.arange(0, 14, 0.05)
 GRID_POINTS_PER_TAP = 6

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from tiadc.arrays import Floats
 from tiadc.design.ideal import hilbert
 from tiadc.design.windows import hann
+from tiadc.support.arrays import Floats
 
 SHARP_NOTCH_SPAN = 8
 BAND_REJECTION_DB = 50

@@ -5,7 +5,7 @@ from typing import Literal
 
 import numpy as np
 
-from tiadc.arrays import Complexes, Floats, Ints
+from tiadc.support.arrays import Complexes, Floats, Ints
 
 FilterName = Literal["h", "f1", "f2"]
 

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
-from tiadc.arrays import Complexes, Floats, Ints
+from tiadc.support.arrays import Complexes, Floats, Ints
 
 ITERATIONS = 40
 # Keeps the taps small and repeatable when the band leaves them more freedom than they need.

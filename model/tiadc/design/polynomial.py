@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tiadc.arrays import Floats
 from tiadc.design.corrector import CorrectorDesign
 from tiadc.design.structures import columns
+from tiadc.support.arrays import Floats
 
 MAX_ORDER = 12
 _NODES = np.cos(np.pi * (np.arange(48) + 0.5) / 48)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiadc.arrays import Ints
 from tiadc.design.ideal import FilterName
+from tiadc.support.arrays import Ints
 
 # A stage is the filter on channel 0 and the filter on channel 1; None passes the channel as it is.
 STRUCTURES: dict[str, tuple[tuple[FilterName | None, FilterName], ...]] = {

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tiadc.arrays import Floats
+from tiadc.support.arrays import Floats
 
 
 def hann(length: int) -> Floats:

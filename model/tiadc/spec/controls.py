@@ -8,8 +8,8 @@ import numpy as np
 from tiadc.errors import InputError
 from tiadc.fixed import BIT, Format
 from tiadc.flags import FLAG_BITS
+from tiadc.spec.chopper.loops import SHIFT
 from tiadc.spec.keys import channel_one
-from tiadc.spec.loops import SHIFT
 from tiadc.spec.spec import Spec
 
 PerChannel = float | Sequence[float] | None

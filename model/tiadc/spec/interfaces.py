@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from tiadc.fixed import BIT, Format
+from tiadc.spec.chopper.datapath import PAIR_COUNT
+from tiadc.spec.chopper.loops import SHIFT
 from tiadc.spec.controls import control_ports, slot_bits, status_ports
-from tiadc.spec.datapath import PAIR_COUNT
-from tiadc.spec.loops import SHIFT
 from tiadc.spec.spec import Spec
 
 FAULTS = Format.unsigned(3)  # weak, clipped and quarter-rate, from the lowest bit

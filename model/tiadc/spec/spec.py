@@ -11,13 +11,13 @@ import tomli_w
 
 from tiadc.fixed import Format
 from tiadc.spec import keys
-from tiadc.spec.datapath import Datapath, make_datapath
-from tiadc.spec.defaults import with_defaults
-from tiadc.spec.loops import Loops, make_loops
+from tiadc.spec.chopper.datapath import Datapath, make_datapath
+from tiadc.spec.chopper.defaults import with_defaults
+from tiadc.spec.chopper.loops import Loops, make_loops
+from tiadc.spec.chopper.timing import Timing, make_timing, with_latencies
+from tiadc.spec.chopper.words import checked_words
 from tiadc.spec.presets import DEFAULT_PRESET
 from tiadc.spec.sources import FORMAT_VERSION, flatten, nest, read_source, validate
-from tiadc.spec.timing import Timing, make_timing, with_latencies
-from tiadc.spec.words import checked_words
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tiadc.arrays import Ints
 from tiadc.errors import InputError
 from tiadc.spec.interfaces import Port
+from tiadc.support.arrays import Ints
 
 # Each port's words, as [beat, lane].
 Columns = dict[str, Ints]

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.random import Generator
 
-from tiadc.arrays import Ints
 from tiadc.fixed import Format
+from tiadc.support.arrays import Ints
 
 _CHOICES = 8192
 

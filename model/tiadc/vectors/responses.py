@@ -4,15 +4,15 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from tiadc.arrays import Ints
-from tiadc.blocks import chopper, coefficients, corrector, detector, fir, integrator, monitor, trim
-from tiadc.blocks.simd import WIDTH
-from tiadc.calibrator import Calibrator
-from tiadc.events import Event, drive
+from tiadc.kernel.chopper import chopper, coefficients, corrector, detector, fir, integrator, monitor, trim
+from tiadc.kernel.simd import WIDTH
+from tiadc.runtime.calibrator import Calibrator
+from tiadc.runtime.events import Event, drive
 from tiadc.spec import Spec
 from tiadc.spec.controls import control_formats, status_ports
 from tiadc.spec.interfaces import Interface, window_origin
-from tiadc.vectors import frame_responses
+from tiadc.support.arrays import Ints
+from tiadc.vectors.chopper import frame_responses
 from tiadc.vectors.hexfile import Columns
 
 # The model's blocks take one set of words or estimates for this many samples at the least.

@@ -6,16 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiadc.arrays import Ints
 from tiadc.captures import Capture
-from tiadc.codes import checked_codes
 from tiadc.errors import InputError
 from tiadc.replay import Replay
+from tiadc.runtime.codes import checked_codes
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import Interface, block_interfaces, core_interface
-from tiadc.vectors.block_stimuli import STIMULI
-from tiadc.vectors.core_stimuli import core_inputs, core_stimuli
-from tiadc.vectors.frame_stimuli import frame_stimulus
+from tiadc.support.arrays import Ints
+from tiadc.vectors.chopper.block_stimuli import STIMULI
+from tiadc.vectors.chopper.core_stimuli import core_inputs, core_stimuli
+from tiadc.vectors.chopper.frame_stimuli import frame_stimulus
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.responses import respond
 

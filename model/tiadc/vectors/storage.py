@@ -3,11 +3,11 @@
 import hashlib
 from pathlib import Path
 
-from tiadc.arrays import Ints
 from tiadc.errors import InputError, SpecError
-from tiadc.files import replacing, write_text
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import Port, block_interfaces, core_interface
+from tiadc.support.arrays import Ints
+from tiadc.support.files import replacing, write_text
 from tiadc.vectors import hexfile
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.manifest import FILE_NAME, Coefficients, Layout, Manifest, Signal, Word, read_manifest

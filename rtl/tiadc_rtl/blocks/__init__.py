@@ -1,21 +1,21 @@
-"""The hardware, block for block with `tiadc.blocks`, where the equations are."""
+"""The hardware, block for block with `tiadc.definition`, where the equations are."""
 
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import Interface
-from tiadc_rtl.blocks.accumulator import Accumulator
 from tiadc_rtl.blocks.block import Block
-from tiadc_rtl.blocks.chopper import Chopper
-from tiadc_rtl.blocks.coefficients import Coefficients
-from tiadc_rtl.blocks.corrector import Corrector
-from tiadc_rtl.blocks.detector import Detector
-from tiadc_rtl.blocks.fir import Fir
-from tiadc_rtl.blocks.gearbox import Gearbox
-from tiadc_rtl.blocks.guard import Guard
-from tiadc_rtl.blocks.integrator import Integrator
-from tiadc_rtl.blocks.monitor import Monitor
-from tiadc_rtl.blocks.normaliser import Normaliser
-from tiadc_rtl.blocks.status import Status
-from tiadc_rtl.blocks.trim import Trim
+from tiadc_rtl.blocks.chopper.accumulator import Accumulator
+from tiadc_rtl.blocks.chopper.chopper import Chopper
+from tiadc_rtl.blocks.chopper.coefficients import Coefficients
+from tiadc_rtl.blocks.chopper.corrector import Corrector
+from tiadc_rtl.blocks.chopper.detector import Detector
+from tiadc_rtl.blocks.chopper.fir import Fir
+from tiadc_rtl.blocks.chopper.gearbox import Gearbox
+from tiadc_rtl.blocks.chopper.guard import Guard
+from tiadc_rtl.blocks.chopper.integrator import Integrator
+from tiadc_rtl.blocks.chopper.monitor import Monitor
+from tiadc_rtl.blocks.chopper.normaliser import Normaliser
+from tiadc_rtl.blocks.chopper.status import Status
+from tiadc_rtl.blocks.chopper.trim import Trim
 
 _CLASSES: dict[str, type[Block]] = {
     "trim": Trim,

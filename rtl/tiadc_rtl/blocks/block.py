@@ -9,7 +9,7 @@ from amaranth.lib.wiring import In, Out
 
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import Interface, Port
-from tiadc_rtl.pipeline import Pipeline, Word, shape_of
+from tiadc_rtl.arithmetic.pipeline import Pipeline, Word, shape_of
 
 
 def port_shape(port: Port) -> Any:

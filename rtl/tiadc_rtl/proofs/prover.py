@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 from tiadc import registers
 from tiadc.errors import InputError, ToolError
-from tiadc.files import write_text
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import core_interface
-from tiadc_rtl.ports import core_pins
+from tiadc.support.files import write_text
+from tiadc_rtl.core.ports import core_pins
+from tiadc_rtl.export.templating import render
 from tiadc_rtl.proofs.catalogue import catalogue
 from tiadc_rtl.proofs.nets import Net, find_nets
-from tiadc_rtl.templating import render
-from tiadc_rtl.yowasp import run_tool
+from tiadc_rtl.synthesis.yowasp import run_tool
 
 
 class Verdict(NamedTuple):

@@ -33,8 +33,8 @@ def command(file: Path, zone: int, directory: Path | None, reading: dict[str, An
       tiadc analyze capture.csv --channels 4 --fs 3GHz -o analysis
     """
     from tiadc.captures import read_capture
-    from tiadc_lab.analysis import MAX_SAMPLES, analyze
-    from tiadc_lab.analysis_view import describe, plot
+    from tiadc_lab.analysis.measurement import MAX_SAMPLES, analyze
+    from tiadc_lab.analysis.view import describe, plot
 
     capture = read_capture(file, **reading)
     tell_assumptions(capture)

@@ -8,7 +8,7 @@ import click
 from tiadc_cli.capture_options import capture_options
 from tiadc_cli.options import directory_option, json_option, report
 from tiadc_cli.records import read_pair
-from tiadc_cocotb.simulators import SIMULATORS
+from tiadc_cocotb.runner.simulators import SIMULATORS
 
 
 @click.command()

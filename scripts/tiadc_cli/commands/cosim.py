@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from tiadc_cli.options import directory_option, json_option, load_spec, report, spec_options
-from tiadc_cocotb.simulators import SIMULATORS
+from tiadc_cocotb.runner.simulators import SIMULATORS
 
 _PATH = click.Path(path_type=Path)
 
@@ -82,10 +82,10 @@ def command(
             "--soak makes its own stimulus for Verilator: drop --vectors, --only, --waves and --sim."
         )
 
-    from tiadc.files import make_directory, write_text
-    from tiadc_cocotb.regression import JUNIT_FILE, cosimulate
-    from tiadc_cocotb.soak import soak
-    from tiadc_lab.progress import progress
+    from tiadc.support.files import make_directory, write_text
+    from tiadc_cocotb.campaigns.soak import soak
+    from tiadc_cocotb.runner.regression import JUNIT_FILE, cosimulate
+    from tiadc_lab.reporting.progress import progress
 
     if samples:
         spec = load_spec(source, settings)

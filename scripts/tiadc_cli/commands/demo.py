@@ -27,7 +27,7 @@ def command(directory: Path, simulators: tuple[str, ...], as_json: bool) -> None
     Example:
       tiadc demo -o tiadc-demo
     """
-    from tiadc_lab.demo import run_demo
+    from tiadc_lab.demo.tour import run_demo
 
     demo = run_demo(directory, simulators, lambda line: click.echo(line, err=True))
     before, after = demo.before, demo.after

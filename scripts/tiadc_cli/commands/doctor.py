@@ -32,7 +32,7 @@ def command(as_json: bool) -> None:
     Example:
       tiadc doctor
     """
-    from tiadc_cocotb.simulators import SIMULATORS
+    from tiadc_cocotb.runner.simulators import SIMULATORS
 
     sections = {
         "tools": {name: _simulator(name) for name in SIMULATORS} | {"ccache": _ccache()},
@@ -51,7 +51,7 @@ def command(as_json: bool) -> None:
 
 
 def _simulator(name: str) -> Finding:
-    from tiadc_cocotb.simulators import find_simulator
+    from tiadc_cocotb.runner.simulators import find_simulator
 
     try:
         simulator = find_simulator(name)

@@ -34,7 +34,7 @@ def command(
     """
     spec = load_spec(source, settings)
 
-    from tiadc_rtl.delivery import write_core
+    from tiadc_rtl.export.delivery import write_core
 
     files = write_core(spec, directory, clock_mhz=clock_mhz, blocks=blocks)
     facts = {"name": spec.name, "hash": f"{spec.digest:08x}", "latency": spec.latency, "files": files}

@@ -45,8 +45,8 @@ def command(
     Example:
       tiadc mutate full-10 --faults 1000 --seed 2 -o mutation
     """
-    from tiadc.files import make_directory
-    from tiadc_cocotb.mutation import mutate
+    from tiadc.support.files import make_directory
+    from tiadc_cocotb.campaigns.mutation import mutate
 
     spec, began = load_spec(source, settings), time.monotonic()
     if directory:

@@ -33,7 +33,7 @@ def command(
     Example:
       tiadc run --input capture.csv -o corrected.npy --set loop.mu_shift=12 --passes 20
     """
-    from tiadc_lab.recording import correct_to_file
+    from tiadc_lab.run.recording import correct_to_file
 
     spec = load_spec(source, settings)
     capture = read_record(spec, path, reading)

@@ -43,7 +43,7 @@ def command(
       tiadc synth full-10 --set stream.lanes=8
       tiadc synth --area-only -o netlist && tiadc cosim --rtl netlist/tiadc_ecp5.v
     """
-    from tiadc_rtl.synthesis import synthesise
+    from tiadc_rtl.synthesis.flow import synthesise
 
     spec, began = load_spec(source, settings), time.monotonic()
 

@@ -56,7 +56,7 @@ def command(
         raise click.UsageError("--passes and the options for reading a file need --input.")
 
     from tiadc.vectors import capture_set, make_sets
-    from tiadc_rtl.export import export_sets
+    from tiadc_rtl.export.vector_sets import export_sets
 
     spec = load_spec(source, settings)
     sets = list(make_sets(spec, seed, only)) if only or not path else []

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from tiadc_lab.benchmarks.figure import Figure
-from tiadc_lab.peers import FREQUENCIES, compare_with_adctoolbox
+from tiadc_lab.benchmarks.peers import FREQUENCIES, compare_with_adctoolbox
 
 
 def figures(scale: float) -> Iterator[Figure]:

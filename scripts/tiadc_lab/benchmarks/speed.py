@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from tiadc.calibrator import Calibrator
 from tiadc.converter import Converter
 from tiadc.errors import ToolError
+from tiadc.runtime.calibrator import Calibrator
 from tiadc.signals import coherent_frequency
 from tiadc.spec import Spec
-from tiadc_cocotb.soak.run import verilated_rate
+from tiadc_cocotb.campaigns.soak.run import verilated_rate
 from tiadc_lab.benchmarks.figure import Figure
 
 SAMPLES = 1 << 22

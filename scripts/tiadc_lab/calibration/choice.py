@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tiadc.arrays import Ints
 from tiadc.design.polynomial import least_order
 from tiadc.spec import Spec
-from tiadc.spec.defaults import corrector_design
+from tiadc.spec.chopper.defaults import corrector_design
 from tiadc.spec.presets import PRESETS
 from tiadc.spec.sources import flatten, validate
 from tiadc.spurs import decibels
+from tiadc.support.arrays import Ints
+from tiadc_lab.analysis.record_checks import Caution
 from tiadc_lab.calibration.filters import USUAL_BAND, Filters, choose_filters
 from tiadc_lab.calibration.survey import Survey, skew_reach
-from tiadc_lab.record_checks import Caution
 
 _BASE = "full-10"
 _MARGIN = 1.5  # on each range, for drift and for other parts

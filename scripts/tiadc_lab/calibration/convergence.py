@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiadc.arrays import Floats, Ints
 from tiadc.flags import Flag
 from tiadc.replay import Replay
 from tiadc.spec import Spec
+from tiadc.support.arrays import Floats, Ints
 from tiadc_lab.calibration.estimates import Estimates
 
 _FRAMES = 4096  # that adapt

@@ -7,9 +7,9 @@ core before and after the record and cut from its output, takes their place.
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from tiadc.arrays import Floats, Ints
 from tiadc.replay import correct
 from tiadc.spec import Spec
+from tiadc.support.arrays import Floats, Ints
 
 HISTORY = 8192  # samples that a prediction learns from
 _ORDER = 64

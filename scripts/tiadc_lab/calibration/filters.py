@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from tiadc.arrays import Complexes, Floats
 from tiadc.design.corrector import CorrectorDesign
 from tiadc.design.structures import STRUCTURES, columns
 from tiadc.signals import in_zone
+from tiadc.support.arrays import Complexes, Floats
 from tiadc_lab.calibration.survey import Survey
 
 USUAL_BAND = 0.45

@@ -10,27 +10,27 @@ from typing import Any
 import numpy as np
 import tomli_w
 
-from tiadc.arrays import Floats, Ints
 from tiadc.captures import Capture
 from tiadc.errors import InputError
-from tiadc.files import replacing, write_text
 from tiadc.flags import Flag
-from tiadc.ledger import delivering
 from tiadc.metrics import sndr
 from tiadc.registers import preload_writes
 from tiadc.replay import Replay
 from tiadc.spec import Spec
 from tiadc.spec.controls import estimate_words
 from tiadc.spec.sources import FORMAT_VERSION, flatten, nest
-from tiadc_lab.analysis import MAX_SAMPLES
+from tiadc.support.arrays import Floats, Ints
+from tiadc.support.files import replacing, write_text
+from tiadc.support.ledger import delivering
+from tiadc_lab.analysis.measurement import MAX_SAMPLES
+from tiadc_lab.analysis.record_checks import Caution
 from tiadc_lab.calibration import ends
+from tiadc_lab.calibration.page import write_report
 from tiadc_lab.calibration.procedure import NEGLIGIBLE_DB, Calibration, calibrate
-from tiadc_lab.calibration.report import write_report
 from tiadc_lab.calibration.summary import Delivery
 from tiadc_lab.calibration.verification import choose_simulator, verify
-from tiadc_lab.record_checks import Caution
-from tiadc_lab.recording import WARNINGS
-from tiadc_rtl.delivery import stage_core
+from tiadc_lab.run.recording import WARNINGS
+from tiadc_rtl.export.delivery import stage_core
 
 PRELOAD_VERSION = 1
 _OWNER = "calibrate"

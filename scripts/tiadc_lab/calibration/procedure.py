@@ -8,21 +8,21 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tiadc.arrays import Floats, Ints
-from tiadc.codes import checked_codes
 from tiadc.errors import InputError
 from tiadc.metrics import Measurement, measure, sndr
 from tiadc.replay import correct
-from tiadc.sinefit import fit_tone
+from tiadc.runtime.codes import checked_codes
 from tiadc.spec import Spec
 from tiadc.spec.sources import validate
-from tiadc_lab.analysis import MAX_SAMPLES
+from tiadc.support.arrays import Floats, Ints
+from tiadc.support.sinefit import fit_tone
+from tiadc_lab.analysis.measurement import MAX_SAMPLES
+from tiadc_lab.analysis.record_checks import Caution
 from tiadc_lab.calibration import ends
 from tiadc_lab.calibration.choice import Reason, choose_spec
 from tiadc_lab.calibration.convergence import Convergence, converge
 from tiadc_lab.calibration.estimates import Estimates
 from tiadc_lab.calibration.survey import Survey, survey
-from tiadc_lab.record_checks import Caution
 
 NEGLIGIBLE_DB = 0.05
 _WORTH_PRIMING_DB = 0.1

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiadc.arrays import Floats, Ints
 from tiadc.design.ideal import zone_factor
 from tiadc.errors import InputError
-from tiadc.sinefit import fit_tone
-from tiadc.spec.defaults import MAX_ZONE_SKEW
-from tiadc_lab.analysis import Analysis, analyze
+from tiadc.spec.chopper.defaults import MAX_ZONE_SKEW
+from tiadc.support.arrays import Floats, Ints
+from tiadc.support.sinefit import fit_tone
+from tiadc_lab.analysis.measurement import Analysis, analyze
 from tiadc_lab.calibration.estimates import Estimates
 from tiadc_lab.calibration.wideband import Unmixer
 

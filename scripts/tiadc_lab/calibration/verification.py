@@ -9,10 +9,10 @@ import numpy as np
 from tiadc.errors import ToolError
 from tiadc.spec import Spec
 from tiadc.vectors import capture_set
-from tiadc_cocotb.regression import cosimulate
-from tiadc_cocotb.simulators import find_simulator
+from tiadc_cocotb.runner.regression import cosimulate
+from tiadc_cocotb.runner.simulators import find_simulator
 from tiadc_lab.calibration import ends
-from tiadc_rtl.export import export_sets
+from tiadc_rtl.export.vector_sets import export_sets
 
 MAX_SAMPLES = 1 << 20
 _QUICK_IN_ICARUS = 8192  # samples; beyond, Verilator's speed repays its build

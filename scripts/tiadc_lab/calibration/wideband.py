@@ -11,8 +11,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.signal.windows import tukey
 
-from tiadc.arrays import Complexes, Floats
 from tiadc.signals import in_zone
+from tiadc.support.arrays import Complexes, Floats
 from tiadc_lab.calibration.estimates import Estimates
 
 _BANDS = 64  # from 0 to fs/4; the spectrum is taken as flat within each

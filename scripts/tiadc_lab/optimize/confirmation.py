@@ -8,7 +8,7 @@ import numpy as np
 from tiadc.converter import Converter
 from tiadc.spec import Spec
 from tiadc_lab.optimize.prediction import extra_bits, fixed_errors
-from tiadc_lab.sweep.bench import Grid, Reading, band_frequencies, design_of, ideal_sndr, read_tones
+from tiadc_lab.sweep.trial import Grid, Reading, band_frequencies, design_of, ideal_sndr, read_tones
 from tiadc_lab.sweep.workers import Workers
 
 TONES_PER_TAP = 2

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tiadc.arrays import Complexes, Floats, Ints
-from tiadc.blocks import coefficients
 from tiadc.design.corrector import CorrectorDesign
 from tiadc.design.structures import stages
+from tiadc.kernel.chopper import coefficients
 from tiadc.spec import Spec
-from tiadc.spec.defaults import MAX_EXTRA_OUTPUT_BITS
-from tiadc_lab.sweep.bench import band_frequencies, design_of
+from tiadc.spec.chopper.defaults import MAX_EXTRA_OUTPUT_BITS
+from tiadc.support.arrays import Complexes, Floats, Ints
+from tiadc_lab.sweep.trial import band_frequencies, design_of
 
 # A quick look serves the search. A thorough one finds the ripples' peaks, and a table's worst entry.
 _QUICK_WORDS, _THOROUGH_WORDS_BY_TAPS = 48, 1 << 15

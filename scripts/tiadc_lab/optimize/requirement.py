@@ -10,7 +10,7 @@ from tiadc.design.corrector import CorrectorDesign
 from tiadc.design.ideal import zone_factor
 from tiadc.errors import InputError
 from tiadc.spec import Spec
-from tiadc.spec.defaults import MAX_ZONE_SKEW, corrector_design, with_defaults
+from tiadc.spec.chopper.defaults import MAX_ZONE_SKEW, corrector_design, with_defaults
 from tiadc.spec.keys import Settings
 from tiadc.spec.sources import flatten, read_source, validate
 

@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from tiadc.errors import InputError
-from tiadc.files import make_directory, write_text
-from tiadc.ledger import delivering
 from tiadc.spec.presets import DEFAULT_PRESET
+from tiadc.support.files import make_directory, write_text
+from tiadc.support.ledger import delivering
 from tiadc_lab.optimize import nearest, search
 from tiadc_lab.optimize.confirmation import Confirmation, confirm
 from tiadc_lab.optimize.optimum import SPEC, Optimum
 from tiadc_lab.optimize.prediction import error_budget, thorough_loss
 from tiadc_lab.optimize.requirement import DESIGN, SOURCE, TAPS, Requirement
 from tiadc_lab.optimize.search import Candidate
-from tiadc_lab.progress import progress
+from tiadc_lab.reporting.progress import progress
 from tiadc_lab.sweep.workers import Workers, one_blas_thread
 
 
@@ -48,7 +48,7 @@ def optimize(
         spec = need.spec(winner.choice)
         optimum = Optimum(directory, need, spec, winner, confirmation, error_budget(spec, skew), candidates)
 
-    from tiadc_lab.optimize.report import write_report  # the workers have no use for Matplotlib
+    from tiadc_lab.optimize.page import write_report  # the workers have no use for Matplotlib
 
     with delivering(directory, "optimize") as stage:
         write_text(stage / SPEC, f"# From `tiadc optimize`: {need}.\n{spec.to_toml()}")

@@ -12,7 +12,7 @@ from typing import Any
 from tiadc.design.polynomial import MAX_ORDER
 from tiadc.errors import SpecError
 from tiadc.spec import Spec
-from tiadc.spec.defaults import MAX_EXTRA_OUTPUT_BITS, skew_exponent
+from tiadc.spec.chopper.defaults import MAX_EXTRA_OUTPUT_BITS, skew_exponent
 from tiadc_lab.optimize.cost import Area, estimate_area
 from tiadc_lab.optimize.prediction import extra_bits, fixed_errors, floating_loss, tone_power
 from tiadc_lab.optimize.requirement import (

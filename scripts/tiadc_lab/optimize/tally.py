@@ -9,8 +9,8 @@ import numpy as np
 
 from tiadc.fixed import signed_digits
 from tiadc.spec import Spec
-from tiadc.spec.filters import ConstantFilter, CorrectorStage
-from tiadc.spec.timing import MULTIPLY, branch_beats, power_beats, stage_beats
+from tiadc.spec.chopper.filters import ConstantFilter, CorrectorStage
+from tiadc.spec.chopper.timing import MULTIPLY, branch_beats, power_beats, stage_beats
 
 MULTIPLIER_BITS = 18
 # Depth and width of an ECP5 block RAM, and the bits under which Yosys prefers logic to one.

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 
-from tiadc.arrays import Floats
 from tiadc.converter import Converter
 from tiadc.signals import Noise
 from tiadc.spec import Spec
-from tiadc_lab import plots
-from tiadc_lab.paper.bench import ENGINES, Record
+from tiadc.support.arrays import Floats
 from tiadc_lab.paper.comparison import Row
+from tiadc_lab.paper.experiment import ENGINES, Record
+from tiadc_lab.reporting import plots
 
 SKEW = 0.02
 MU_SHIFT = 12

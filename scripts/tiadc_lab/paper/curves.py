@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axes import Axes
 
-from tiadc.arrays import Floats
 from tiadc.spec import Spec
-from tiadc_lab import plots
-from tiadc_lab.paper.bench import ENGINES, SKEW, TOP_OF_BAND, Record
+from tiadc.support.arrays import Floats
 from tiadc_lab.paper.comparison import Row
+from tiadc_lab.paper.experiment import ENGINES, SKEW, TOP_OF_BAND, Record
+from tiadc_lab.reporting import plots
 
 LENGTHS = (29, 21, 11)
 

@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from tiadc.files import make_directory, write_text
+from tiadc.support.files import make_directory, write_text
 from tiadc_lab.paper import convergence, curves, spectra, table
 from tiadc_lab.paper.comparison import Row, markdown
-from tiadc_lab.progress import progress
+from tiadc_lab.reporting.progress import progress
 
 # Each draws its figure at the path, and returns its rows of the comparison.
 STUDIES: dict[str, Callable[[Path], list[Row]]] = {

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from tiadc.arrays import Floats, Ints
 from tiadc.metrics import levels, measure, spectrum
 from tiadc.spec import Spec
-from tiadc_lab import plots
-from tiadc_lab.paper.bench import BIT_TRUE, ENGINES, SKEW, Record
+from tiadc.support.arrays import Floats, Ints
 from tiadc_lab.paper.comparison import Row
+from tiadc_lab.paper.experiment import BIT_TRUE, ENGINES, SKEW, Record
+from tiadc_lab.reporting import plots
 
 CONVERGED = 1 << 27  # samples: 13 time constants of Fig. 8, and 9 of Fig. 9
 # With the tones exactly fs/4 apart, a fifth-order product of the quantiser would fall on each image.

@@ -6,11 +6,11 @@ from pathlib import Path
 import numpy as np
 
 from tiadc import reference
-from tiadc.arrays import Floats
 from tiadc.spec import Spec
-from tiadc_lab import plots
-from tiadc_lab.paper.bench import BIT_TRUE, ENGINES, FLOATING_POINT, SKEW, TOP_OF_BAND, Record
+from tiadc.support.arrays import Floats
 from tiadc_lab.paper.comparison import Row
+from tiadc_lab.paper.experiment import BIT_TRUE, ENGINES, FLOATING_POINT, SKEW, TOP_OF_BAND, Record
+from tiadc_lab.reporting import plots
 
 PUBLISHED_TAPS = {10: 29, 12: 47, 14: 67, 16: 123}
 LENGTH_LOSS_DB = 1.0

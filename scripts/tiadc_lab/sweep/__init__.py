@@ -4,9 +4,9 @@ results = run_sweep("paper-10", {"corrector.coef_bits": range(4, 15)}, Path("swe
 print(results.summary())
 """
 
-from tiadc_lab.sweep.bench import Grid
 from tiadc_lab.sweep.montecarlo import MonteCarlo
 from tiadc_lab.sweep.results import Results
 from tiadc_lab.sweep.run import run_sweep
+from tiadc_lab.sweep.trial import Grid
 
 __all__ = ["Grid", "MonteCarlo", "Results", "run_sweep"]

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from tiadc.errors import InputError
-from tiadc.files import write_text
+from tiadc.support.files import write_text
 from tiadc_lab.sweep.plan import Row
 
 FORMAT_VERSION = 1

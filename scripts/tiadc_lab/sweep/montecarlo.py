@@ -8,7 +8,7 @@ import numpy as np
 from tiadc.converter import Converter
 from tiadc.errors import InputError
 from tiadc.spec import Spec
-from tiadc_lab.sweep.bench import Grid, ideal_sndr, read_tones
+from tiadc_lab.sweep.trial import Grid, ideal_sndr, read_tones
 
 LEVEL_DBFS = -1  # leaves room for gain and offset
 MAX_TRIALS = 1_000_000

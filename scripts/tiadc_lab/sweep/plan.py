@@ -12,8 +12,8 @@ from tiadc.errors import InputError
 from tiadc.spec import Spec
 from tiadc.spec.sources import check_key
 from tiadc_lab.sweep.axes import MAX_POINTS
-from tiadc_lab.sweep.bench import Grid, ideal_sndr, read_grid
 from tiadc_lab.sweep.montecarlo import YIELD_COLUMNS, MonteCarlo
+from tiadc_lab.sweep.trial import Grid, ideal_sndr, read_grid
 
 Row = dict[str, Any]
 
@@ -54,7 +54,7 @@ class Method:
         if self.monte_carlo:
             row |= self.monte_carlo.measure(spec, self.grid)
         if self.synthesis:
-            from tiadc_rtl.synthesis import synthesise  # other sweeps need not wait for Amaranth
+            from tiadc_rtl.synthesis.flow import synthesise  # other sweeps need not wait for Amaranth
 
             result = synthesise(spec, place=self.synthesis == "fmax")
             row |= {name: getattr(result, name) for name in SYNTHESIS_COLUMNS[self.synthesis]}

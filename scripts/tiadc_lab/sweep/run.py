@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from tiadc.errors import InputError
-from tiadc.files import make_directory, write_text
 from tiadc.spec.sources import flatten, read_source
-from tiadc_lab.progress import progress
-from tiadc_lab.sweep.bench import Grid
+from tiadc.support.files import make_directory, write_text
+from tiadc_lab.reporting.progress import progress
 from tiadc_lab.sweep.journal import Journal
 from tiadc_lab.sweep.montecarlo import MonteCarlo
 from tiadc_lab.sweep.plan import Method, Row, checked_axes, points
 from tiadc_lab.sweep.results import CSV, PLOT, REPORT, Results
+from tiadc_lab.sweep.trial import Grid
 from tiadc_lab.sweep.workers import Failure, Workers
 
 
@@ -55,7 +55,7 @@ def run_sweep(
         raise InputError(f"every point of the sweep failed. The first: {rows[0]['error']}")
     write_text(directory / CSV, results.to_csv())
 
-    from tiadc_lab.sweep.report import write_report  # the workers have no use for Matplotlib
+    from tiadc_lab.sweep.page import write_report  # the workers have no use for Matplotlib
 
     write_report(results, str(source))
     return results

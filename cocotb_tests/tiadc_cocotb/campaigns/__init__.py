@@ -1,0 +1,1 @@
+"""Long checks on a Verilated core: soak runs and planted faults."""

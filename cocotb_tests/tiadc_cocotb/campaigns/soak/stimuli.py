@@ -1,0 +1,110 @@
+"""Endless stimuli for the core, in pieces of bounded length."""
+
+import itertools
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from tiadc.converter import Converter
+from tiadc.errors import InputError
+from tiadc.runtime.events import Event
+from tiadc.signals import Noise, Signal, Tone, coherent_frequency, in_zone
+from tiadc.spec import Spec
+from tiadc.spec.controls import control_formats
+from tiadc.support.arrays import Ints
+from tiadc.vectors.chopper.core_stimuli import core_inputs, random_events
+from tiadc.vectors.hexfile import Columns
+from tiadc.vectors.patterns import varied
+
+LONGEST_PIECE = 1 << 18  # samples
+RECORD = 1 << 16  # a steady tone repeats after this many samples
+SHORTEST_ERA = 64  # frames, which is enough to lock
+ERA_DOUBLINGS = 9  # the longest then takes fast acquisition through its last gear
+
+
+class Piece(NamedTuple):
+    reset: bool  # first
+    inputs: Columns
+
+
+def steady(spec: Spec, frequency: float, skew: float) -> Iterator[Piece]:
+    """A tone one LSB under full scale, on the nearest odd bin, with skew alone and no control written."""
+    if not (0 < frequency < np.inf and abs(skew) < 1):
+        raise InputError(
+            f"a steady tone cannot have frequency {frequency} and skew {skew}. "
+            "Give a positive fraction of fs, and a fraction of a sample."
+        )
+    converter = Converter(spec.adc.bits, skew=(0, skew))
+    codes = converter.sample(converter.full_scale_tone(coherent_frequency(frequency, RECORD)), RECORD)
+    return itertools.repeat(Piece(False, core_inputs(spec, [codes], [])))
+
+
+def eventful(spec: Spec, seed: int) -> Iterator[Piece]:
+    """Eras of one mismatch and one signal, which grow longer. Some start with a reset.
+
+    A calm era lets the loops lock, and the next one's mismatch makes them acquire again. The others are
+    broken by input that the guard must hold on, and by writes to every control.
+    """
+    rng, period = np.random.default_rng(seed), spec.loop.period
+    for era in itertools.count():
+        calm, reset = era % 3 != 2, era % 7 == 6
+        converter, signal = _converter(spec, rng), _signal(spec, rng, wideband=era % 5 == 4)
+        length = SHORTEST_ERA * period * 2 ** rng.uniform(0, min(era / 4, ERA_DOUBLINGS))
+        position, events = 0, _resume(spec, rng)
+        while position < length:
+            wanted = length if calm else period * 2 ** rng.uniform(0, 5)
+            samples = int(min(wanted, LONGEST_PIECE)) // spec.stream.lanes * spec.stream.lanes
+            mishap = None if calm else rng.choice(["none", "input", "controls"])
+            if mishap == "input":
+                codes = _bad_input(spec, rng, converter, samples)
+            else:
+                codes = converter.sample(signal, samples, position)
+            if mishap == "controls":
+                events += random_events(spec, rng, samples, len(control_formats(spec)) + 1)
+            yield Piece(reset and not position, core_inputs(spec, [codes], events))
+            position, events = position + samples, _resume(spec, rng) if mishap == "controls" else []
+
+
+def _resume(spec: Spec, rng: Generator) -> list[Event]:
+    """Takes back whatever stops the loop. A fixed µ is drawn from those that converge within an era."""
+    quick = min(3 + spec.loop.delay.bit_length() + int(rng.integers(4)), spec.loop.mu_shift)
+    words = {
+        "freeze": 0,
+        "bypass": 0,
+        "mu_shift": spec.loop.mu_shift if spec.loop.acquisition == "fast" else quick,
+        "threshold": spec.loops.initial_threshold,
+    }
+    return [Event(0, name, word) for name, word in words.items() if name in control_formats(spec)]
+
+
+def _converter(spec: Spec, rng: Generator) -> Converter:
+    """Now and then a mismatch lies beyond its range, and drives the estimate to its end."""
+    loop = spec.loop
+    offset, gain, skew = rng.uniform(-0.7, 0.7, 3) * rng.choice([1, 2], 3, p=[0.9, 0.1])
+    return Converter(
+        spec.adc.bits,
+        offset=(0, offset * loop.offset_range * loop.offset),
+        gain=(1, 1 + gain * loop.gain_range * loop.gain),
+        skew=(0, skew * spec.corrector.skew_range),
+        noise=0.3,
+        seed=int(rng.integers(2**31)),
+    )
+
+
+def _signal(spec: Spec, rng: Generator, wideband: bool) -> Signal:
+    if wideband:
+        return Noise(rng.uniform(0.05, 0.25), seed=int(rng.integers(2**31)))
+    frequency = in_zone(0.25 + rng.choice([-1, 1]) * rng.uniform(0.04, 0.2), spec.adc.nyquist_zone)
+    return Tone(frequency, rng.uniform(0.1, 0.9), rng.uniform(0, 2 * np.pi))
+
+
+def _bad_input(spec: Spec, rng: Generator, converter: Converter, samples: int) -> Ints:
+    """Silence, a level near the guard's threshold, clipping, a tone at fs/4, or any codes at all."""
+    faint = spec.guard.threshold * rng.uniform(0.3, 1.5) / converter.full_scale
+    tones = [Tone(0.1, 0), Tone(0.1251, faint), Tone(0.1371, rng.uniform(1, 3)), Tone(0.25, 0.7, 1)]
+    choice = rng.integers(len(tones) + 1)
+    if choice == len(tones):
+        return varied(rng, spec.datapath.input, samples)
+    return converter.sample(tones[choice], samples)

@@ -1,0 +1,1 @@
+"""Drives a design's ports for the benches."""

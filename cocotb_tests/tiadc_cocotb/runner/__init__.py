@@ -1,0 +1,1 @@
+"""Builds a design, and runs its benches under each simulator."""

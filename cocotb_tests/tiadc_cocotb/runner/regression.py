@@ -1,0 +1,126 @@
+"""The cocotb regression: vector sets, played on the Verilog under each simulator."""
+
+import os
+import tempfile
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+from tiadc.errors import InputError
+from tiadc.spec import Spec
+from tiadc.support.files import make_directory, write_text
+from tiadc.vectors import VectorSet, find_sets, make_sets, read_set, write_set
+from tiadc.vectors.sets import DEFAULT_SEED, checked_seed, select_names
+from tiadc_cocotb.runner.designs import Design, blocks_design, core_design
+from tiadc_cocotb.runner.simulation import simulate
+from tiadc_cocotb.runner.simulators import SIMULATORS, Simulator, find_simulator
+from tiadc_cocotb.runner.verdict import Case, Report
+
+JUNIT_FILE = "results.xml"
+
+_Sets = dict[Path, VectorSet]
+
+
+def cosimulate(
+    source: Spec | Path,
+    simulators: Iterable[str] = SIMULATORS,
+    *,
+    rtl: Path | None = None,
+    only: Sequence[str] = (),
+    seed: int = DEFAULT_SEED,
+    directory: Path | None = None,
+    waves: bool = False,
+    progress: Callable[[str], object] = lambda line: None,
+) -> Report:
+    """Hold the Verilog against a spec's vector sets, or against those in a folder, each with its own spec.
+
+    With `rtl`, the core's sets run on that file in place of the generated core. `only` chooses sets as
+    `make_sets` does. `directory` receives JUnit XML, logs and, with `waves`, waveforms. A mismatch is in
+    the report; bad input, a missing simulator and a file that does not compile raise.
+    """
+    found = [find_simulator(name) for name in dict.fromkeys(simulators)]
+    checked_seed(seed)
+    if waves and not directory:
+        raise InputError("waveforms need a folder to go into. Give `directory`.")
+    with tempfile.TemporaryDirectory(prefix="tiadc-cosim-") as name:
+        scratch = Path(name)
+        groups = _groups(_choose_sets(source, only, seed, bool(rtl), scratch / "vectors"))
+        if directory:
+            make_directory(directory)
+
+        def run(title: str, design: Design, simulator: Simulator) -> tuple[list[Case], list[Path]]:
+            label = f"{simulator.name}-{title}"
+            keep = directory / label if directory else None
+            folders = list(groups[title])
+            cases, kept = simulate(
+                design, folders, simulator, scratch / label, seed=seed, waves=waves, keep=keep
+            )
+            cases += _unplayed(groups[title], cases, simulator.name)
+            progress(f"{label}: {sum(case.passed for case in cases)} of {len(cases)} passed")
+            return cases, kept
+
+        pool, runs = ThreadPoolExecutor(os.cpu_count()), []
+        try:
+            for title, sets in groups.items():
+                progress(f"{title}: {len(sets)} vector set{'s' * (len(sets) > 1)}")
+                first = next(iter(sets.values()))
+                if first.interface.block == "core":
+                    design = core_design(first.spec, scratch / title, rtl)
+                else:
+                    design = blocks_design(sets, scratch / title)
+                runs += [pool.submit(run, title, design, simulator) for simulator in found]
+            results = [each.result() for each in runs]
+        finally:
+            pool.shutdown(cancel_futures=True)
+
+    files = [directory / JUNIT_FILE] if directory else []
+    report = Report(
+        [case for cases, _ in results for case in cases],
+        files + [path for _, kept in results for path in kept],
+    )
+    if directory:
+        write_text(directory / JUNIT_FILE, report.junit())
+    return report
+
+
+def _choose_sets(
+    source: Spec | Path, only: Sequence[str], seed: int, core_only: bool, scratch: Path
+) -> _Sets:
+    if isinstance(source, Spec):
+        made = make_sets(source, seed, only or (["core"] if core_only else []))
+        sets = {write_set(vectors, scratch): vectors for vectors in made}
+    else:
+        sets = {folder: read_set(folder) for folder in find_sets(Path(source))}
+        wanted = select_names(list(dict.fromkeys(each.name for each in sets.values())), only, str(source))
+        sets = {folder: each for folder, each in sets.items() if each.name in wanted}
+    if core_only:
+        blocks = [each.name for each in sets.values() if each.interface.block != "core"]
+        if blocks and (only or len(blocks) == len(sets)):
+            raise InputError(
+                f"a given Verilog file is tested as a whole core, and {blocks[0]} is a block's set. "
+                "Choose the core's sets, or leave out the file."
+            )
+        sets = {folder: each for folder, each in sets.items() if each.interface.block == "core"}
+    return sets
+
+
+def _groups(sets: _Sets) -> dict[str, _Sets]:
+    """The sets that share a build, by title. Cores come first, since they take longest."""
+    specs = list(dict.fromkeys(each.spec for each in sets.values()))
+    groups: dict[str, _Sets] = {}
+    for folder, each in sorted(sets.items(), key=lambda item: item[1].interface.block != "core"):
+        title = "core" if each.interface.block == "core" else "blocks"
+        groups.setdefault(f"{title}-{each.spec.digest:08x}" if len(specs) > 1 else title, {})[folder] = each
+    return groups
+
+
+def _unplayed(sets: _Sets, cases: list[Case], simulator: str) -> list[Case]:
+    """cocotb is content when a test is never found."""
+    if not all(case.passed for case in cases):
+        return []
+    played = {case.vectors for case in cases}
+    return [
+        Case(simulator, each.interface.block, "runs", None, 0, f"{each.name}: no test played this set")
+        for each in sets.values()
+        if each.name not in played
+    ]

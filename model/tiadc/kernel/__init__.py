@@ -1,0 +1,1 @@
+"""The blocks of `tiadc.definition`, vectorised and compiled."""

@@ -1,0 +1,212 @@
+"""The whole loop of Fig. 7, a frame at a time.
+
+At the start of a frame, the feedback reads the window that ended `loop.delay` samples earlier,
+and fixes the estimates. Then the frame flows through the datapath.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tiadc.kernel.chopper import (
+    chopper,
+    coefficients,
+    corrector,
+    detector,
+    feedback,
+    fir,
+    integrator,
+    monitor,
+    trim,
+)
+from tiadc.kernel.compiler import kernel
+from tiadc.spec import Spec
+from tiadc.support.arrays import Ints
+
+NODES = ("input", "trim", "stage0", "corrector", "notch", "band", "chopper", "hilbert")
+INPUT, TRIM, STAGE0, CORRECTOR, NOTCH, BAND, CHOPPER, HILBERT = range(len(NODES))
+TILE_PAIRS = 1024  # few enough for every node to stay in the processor's cache
+
+
+class Datapath(NamedTuple):
+    trim: trim.Trim
+    coefficients: coefficients.Coefficients
+    corrector: corrector.Corrector
+    notch: fir.Fir
+    band: fir.Fir
+    has_band: bool
+    hilbert: fir.Fir
+    detector: detector.Detector
+    monitored: bool
+    top_code: int
+
+
+class Core(NamedTuple):
+    datapath: Datapath
+    feedback: feedback.Feedback
+    period: int  # these four are in pairs
+    delay: int
+    padding: int  # from the corrector to the output
+    history: int
+    windows: Ints  # which streams the core has
+    weights: Ints  # of each stream's window
+    samples: Ints  # [node, channel, pair]: the history, then one tile
+    streams: Ints  # [stream, pair]
+    sums: Ints
+    words: Ints
+    cursor: Ints  # the next sample's place in the buffers
+
+
+def _datapath(spec: Spec) -> Datapath:
+    filters = {name: fir.configure(constant) for name, constant in spec.datapath.filters.items()}
+    return Datapath(
+        trim=trim.configure(spec),
+        coefficients=coefficients.configure(spec),
+        corrector=corrector.configure(spec),
+        notch=filters["notch"],
+        band=filters.get("band", filters["notch"]),
+        has_band="band" in filters,
+        hilbert=filters["hilbert"],
+        detector=detector.configure(spec),
+        monitored=spec.guard.enabled,
+        top_code=spec.datapath.input.high,
+    )
+
+
+def configure(spec: Spec) -> Core:
+    """A core at reset."""
+    period, delay = spec.loop.period // 2, spec.loop.delay // 2
+    padding = (spec.latency - spec.datapath.group_delay) // 2
+    history = -(-max(period + delay, padding, spec.datapath.span // 2 + 2) // period) * period
+    length = history + max(TILE_PAIRS, history)
+    windows = [feedback.STREAMS.index(name) for name in spec.loops.windows]
+    weights = np.zeros((len(feedback.STREAMS), period), np.int32)
+    weights[windows] = [integrator.weights(window) for window in spec.loops.windows.values()]
+    return Core(
+        _datapath(spec),
+        feedback.configure(spec),
+        period,
+        delay,
+        padding,
+        history,
+        windows=np.array(windows, np.int64),
+        weights=weights,
+        samples=np.zeros((len(NODES), 2, length), np.int32),
+        streams=np.zeros((len(feedback.STREAMS), length), np.int64),
+        sums=np.zeros(len(feedback.STREAMS), np.int64),
+        words=np.zeros(spec.datapath.table.words, np.int32),
+        cursor=np.array([2 * history], np.int64),
+    )
+
+
+@kernel
+def _decide(core: Core, start: int) -> None:
+    window = start - core.delay - core.period
+    for stream in core.windows:
+        core.sums[stream] = integrator.run(core.weights[stream], core.streams[stream], window)
+    applied = core.feedback.status.applied
+    before = applied[detector.SKEW]
+    feedback.step(core.feedback, core.sums)
+    if applied[detector.SKEW] != before:  # the words start as zeros, which are those of no skew
+        coefficients.run(core.datapath.coefficients, applied[detector.SKEW], core.words)
+
+
+@kernel
+def _flow(core: Core, start: int, stop: int) -> None:
+    path, nodes, streams, applied = core.datapath, core.samples, core.streams, core.feedback.status.applied
+    node = INPUT
+    if path.monitored:
+        monitor.run(path.top_code, nodes[INPUT], streams[feedback.LEVELS :], start, stop)
+    if path.trim.extra_bits:
+        trim.run(
+            path.trim,
+            applied[detector.OFFSET],
+            applied[detector.GAIN],
+            nodes[INPUT],
+            nodes[TRIM],
+            start,
+            stop,
+        )
+        node = TRIM
+    saturated = streams[feedback.SATURATED]
+    corrector.run(
+        path.corrector, core.words, nodes[node], nodes[STAGE0], nodes[CORRECTOR], saturated, start, stop
+    )
+    fir.run(path.notch, nodes[CORRECTOR], nodes[NOTCH], start, stop)
+    node = NOTCH
+    if path.has_band:
+        fir.run(path.band, nodes[NOTCH], nodes[BAND], start, stop)
+        node = BAND
+    chopper.run(nodes[node], nodes[CHOPPER], start, stop)
+    fir.run(path.hilbert, nodes[CHOPPER], nodes[HILBERT], start, stop)
+    detector.run(path.detector, nodes[CHOPPER], nodes[HILBERT], streams, start, stop)
+
+
+@kernel
+def _keep_history(row: Ints, history: int) -> None:
+    tail = row[len(row) - history :]
+    for pair in range(history):
+        row[pair] = tail[pair]
+
+
+@kernel
+def _start_tile(core: Core) -> None:
+    for node in range(len(core.samples)):
+        for channel in range(2):
+            _keep_history(core.samples[node, channel], core.history)
+    for stream in core.windows:
+        _keep_history(core.streams[stream], core.history)
+    core.cursor[0] = 2 * core.history
+
+
+@kernel
+def _deal(codes: Ints, channels: Ints, first: int) -> None:
+    """Codes into their channels, from sample `first` of the buffer."""
+    lead = first % 2
+    if lead:
+        channels[1, first // 2] = codes[0]
+    rest, even, odd = codes[lead:], channels[0, (first + 1) // 2 :], channels[1, (first + 1) // 2 :]
+    for pair in range(len(rest) // 2):
+        even[pair], odd[pair] = rest[2 * pair], rest[2 * pair + 1]
+    if len(rest) % 2:
+        even[len(rest) // 2] = rest[-1]
+
+
+@kernel
+def _gather(channels: Ints, first: int, output: Ints) -> None:
+    """The inverse of `_deal`."""
+    lead = first % 2
+    if lead:
+        output[0] = channels[1, first // 2]
+    rest, even, odd = output[lead:], channels[0, (first + 1) // 2 :], channels[1, (first + 1) // 2 :]
+    for pair in range(len(rest) // 2):
+        rest[2 * pair], rest[2 * pair + 1] = even[pair], odd[pair]
+    if len(rest) % 2:
+        rest[-1] = even[len(rest) // 2]
+
+
+@kernel
+def run(core: Core, codes: Ints, output: Ints, log: Ints) -> None:
+    """Take any number of codes. `log` gets the status of each frame that starts among them.
+
+    A frame that is cut short flows whole, and again when more of it comes. Every block is causal,
+    so what lies past the cut cannot reach the samples before it.
+    """
+    end_of_tile = 2 * core.samples.shape[2]
+    done = frames = 0
+    while done < len(codes):
+        if core.cursor[0] == end_of_tile:
+            _start_tile(core)
+        first = core.cursor[0]
+        count = min(len(codes) - done, end_of_tile - first)
+        _deal(codes[done : done + count], core.samples[INPUT], first)
+        for start in range(first // 2 // core.period * core.period, (first + count + 1) // 2, core.period):
+            if 2 * start >= first:
+                _decide(core, start)
+                for column in range(log.shape[1]):
+                    log[frames, column] = core.feedback.status.shown[column]
+                frames += 1
+            _flow(core, start, start + core.period)
+        _gather(core.samples[CORRECTOR], first - 2 * core.padding, output[done : done + count])
+        core.cursor[0] += count
+        done += count

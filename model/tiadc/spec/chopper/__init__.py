@@ -1,0 +1,1 @@
+"""The formats, tables and timing of the paper's family of cores."""

@@ -1,0 +1,1 @@
+"""Adders, multipliers and registers that blocks are built from."""

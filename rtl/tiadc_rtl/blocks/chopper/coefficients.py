@@ -1,0 +1,54 @@
+"""The corrector's words: from a ROM, from a polynomial, or in Farrow form the estimate's powers."""
+
+from amaranth import Module, Mux
+from amaranth.lib import data
+from amaranth.lib.memory import Memory
+
+from tiadc.fixed import BIT
+from tiadc.spec.chopper.table import power_format
+from tiadc.spec.chopper.timing import MULTIPLY, power_beats
+from tiadc_rtl.arithmetic.pipeline import Pipeline, Term, Word, shape_of
+from tiadc_rtl.blocks.block import Block
+
+
+class Coefficients(Block):
+    def build(self, m: Module, p: Pipeline) -> None:
+        sources = {"lut": self._lut, "calculated": self._calculated, "farrow": self._farrow}
+        self.drive(m, "words", sources[self.spec.corrector.coefficients](m, p))
+
+    def _lut(self, m: Module, p: Pipeline) -> list[Word]:
+        table = self.spec.datapath.table
+        bits, mask = table.word.bits, (1 << table.word.bits) - 1
+        rows = [
+            sum((word & mask) << bits * tap for tap, word in enumerate(row)) for row in table.values.tolist()
+        ]
+        m.submodules.rom = rom = Memory(shape=bits * table.words, depth=len(rows), init=rows)
+        port = rom.read_port()
+        m.d.comb += port.addr.eq(self.skew)
+        # A block RAM's output has no reset, so it is masked until its first read.
+        primed = p.register(1, BIT, "primed")
+        row = data.ArrayLayout(shape_of(table.word), table.words)(port.data)
+        taps = [p.register(Mux(primed.value, tap, 0), table.word, "tap") for tap in row]
+        return [p.delay(tap, self.interface.latency - 2) for tap in taps]
+
+    def _powers(self, p: Pipeline, beats: int) -> list[Word]:
+        """skew, skew², …, all `beats` after the estimate."""
+        skew, word = self.word("skew"), power_format(self.spec.datapath.estimates["skew"])
+        powers = [skew]
+        for order in range(1, self.spec.corrector.order):
+            product = p.multiply(powers[-1], p.delay(skew, power_beats(order)))
+            rounded = p.total([Term(product)], power_beats(2) - MULTIPLY, word.fraction)
+            powers.append(rounded)
+        return [p.delay(power, beats - power_beats(order)) for order, power in enumerate(powers, 1)]
+
+    def _farrow(self, m: Module, p: Pipeline) -> list[Word]:
+        return self._powers(p, self.interface.latency)
+
+    def _calculated(self, m: Module, p: Pipeline) -> list[Word]:
+        table, beats = self.spec.datapath.table, power_beats(self.spec.corrector.order)
+        powers = self._powers(p, beats)
+        shift = table.format.fraction + self.spec.corrector.skew_bits - 1 - table.word.fraction
+        return [
+            p.constant_sum(zip(powers, constants, strict=True), self.interface.latency - beats, shift)
+            for constants in table.values.T.tolist()
+        ]

@@ -1,0 +1,23 @@
+"""A constant filter from adders: the `notch`, `band` and `hilbert` blocks."""
+
+from collections.abc import Sequence
+
+from amaranth import Module
+
+from tiadc.spec.chopper.filters import ConstantFilter
+from tiadc_rtl.arithmetic.pipeline import Pipeline, Word
+from tiadc_rtl.blocks.block import Block
+
+
+def filtered(p: Pipeline, constant: ConstantFilter, samples: Sequence[Word], lane: int, beats: int) -> Word:
+    weighted = [(p.earlier(samples, lane, lag), weight) for lag, weight in constant.taps]
+    return p.constant_sum(weighted, beats, constant.shift)
+
+
+class Fir(Block):
+    def build(self, m: Module, p: Pipeline) -> None:
+        constant, samples = self.spec.datapath.filters[self.interface.block], self.lanes("samples")
+        outputs = [
+            filtered(p, constant, samples, lane, self.interface.latency) for lane in range(len(samples))
+        ]
+        self.drive(m, "filtered", outputs)

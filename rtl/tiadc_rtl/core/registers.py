@@ -1,0 +1,98 @@
+"""The register block: the map of `tiadc.registers`, between the bus and the controls."""
+
+from typing import Any
+
+from amaranth import Cat, Const, Module, Signal, Value, signed
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from tiadc.registers import DATA_BITS, Command, Register, load_bit, register_map, reset_values
+from tiadc.spec import Spec
+from tiadc.spec.controls import control_formats, control_ports, status_ports
+from tiadc_rtl.arithmetic.logic import saturate
+from tiadc_rtl.arithmetic.pipeline import shape_of
+from tiadc_rtl.core.bus import BUS_PORTS, Bus
+
+
+class Registers(wiring.Component):
+    """Drives a second set of `ctl_` ports, and reads the status ports and each control's `set_` word.
+
+    `step` is high for each beat, and `taken` for the one on which a frame takes the controls.
+    """
+
+    def __init__(self, spec: Spec) -> None:
+        self._spec = spec
+        self._map = register_map(spec)
+        self._resets = reset_values(spec)
+        read = status_ports(spec) | {f"set_{name}": word for name, word in control_formats(spec).items()}
+        members = {name: In(shape_of(word)) for name, word in read.items()}
+        members |= {name: Out(shape_of(word)) for name, word in control_ports(spec).items()}
+        super().__init__(BUS_PORTS | members | {"step": In(1), "taken": In(1)})
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.bus = self._bus = bus = Bus(list(self._map.values()))
+        share_ports(m, self, bus)
+        self._strobes = dict(zip(self._map, bus.strobes, strict=True))
+        m.d.comb += self.ctl_clear.eq(self._commanded(Command.CLEAR))
+        for register, value in zip(self._map.values(), bus.values, strict=True):
+            m.d.comb += value.eq(getattr(self, f"_{register.kind}")(m, register))
+        return m
+
+    def _commanded(self, command: Command) -> Value:
+        bit = command.bit_length() - 1
+        return self._strobes["COMMAND"] & self._bus.data[bit] & self._bus.mask[bit]
+
+    def _merged(self, old: Value) -> Value:
+        data, mask = self._bus.data[: len(old)], self._bus.mask[: len(old)]
+        return data & mask | old.as_unsigned() & ~mask
+
+    # A method for each kind of register, which builds it and returns what it reads as.
+
+    def _constant(self, m: Module, register: Register) -> Value:
+        return Const(self._resets[register.name], DATA_BITS)
+
+    _command = _constant
+
+    def _estimate(self, m: Module, register: Register) -> Value:
+        return getattr(self, register.subject)
+
+    def _control(self, m: Module, register: Register) -> Value:
+        name = register.subject
+        current = getattr(self, f"set_{name}")
+        m.d.comb += [
+            getattr(self, f"ctl_{name}").eq(self._merged(current)),
+            getattr(self, f"ctl_{name}_write").eq(self._strobes[register.name]),
+        ]
+        return current
+
+    def _copy(self, m: Module, register: Register) -> Value:
+        """It keeps all 32 bits, so that a word too large for the estimate clamps and does not wrap."""
+        name = register.subject
+        copy = Signal(signed(DATA_BITS), init=self._spec.loops.initial[name], name=f"copy_{name}")
+        with m.If(self._strobes[register.name]):
+            m.d.sync += copy.eq(self._merged(copy))
+        with m.Elif(self._commanded(Command.CAPTURE)):
+            m.d.sync += copy.eq(getattr(self, name))
+        # A clock behind the copy, which is sooner than the next write can come.
+        word = getattr(self, f"ctl_{name}")
+        m.d.sync += word.eq(saturate(copy, len(word)))
+        m.d.comb += getattr(self, f"ctl_{name}_write").eq(self._commanded(load_bit(name)))
+        return copy
+
+    def _status(self, m: Module, register: Register) -> Value:
+        """A write waits for a frame, and then travels with it until that frame's status shows."""
+        strobes = [getattr(self, f"ctl_{name}_write") for name in control_formats(self._spec)]
+        waiting = Signal()
+        travelling = Signal(self._spec.timing.status - 1)
+        m.d.sync += waiting.eq(Cat(*strobes, self.ctl_clear).any() | waiting & ~self.taken)
+        with m.If(self.step):
+            m.d.sync += travelling.eq(Cat(waiting & self.taken, travelling))
+        return Cat(self.flags, waiting | travelling.any())
+
+
+def share_ports(m: Module, outer: wiring.Component, inner: wiring.Component) -> None:
+    """Bring the bus ports of `inner` out to those of `outer`."""
+    for name, member in BUS_PORTS.items():
+        source, sink = (outer, inner) if member.flow == In else (inner, outer)
+        m.d.comb += getattr(sink, name).eq(getattr(source, name))

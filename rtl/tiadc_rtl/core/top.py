@@ -1,0 +1,91 @@
+"""The whole core, as an Amaranth user instantiates it and as `generate` writes it."""
+
+from typing import Any
+
+from amaranth import Cat, Module, Value
+from amaranth.lib import wiring
+from amaranth.lib.wiring import In, Out
+
+from tiadc.spec import Spec
+from tiadc.spec.controls import control_formats, control_ports, status_ports
+from tiadc.spec.interfaces import core_interface
+from tiadc_rtl.arithmetic.pipeline import shape_of
+from tiadc_rtl.core.bus import BUS_PORTS
+from tiadc_rtl.core.chopper_engine import Engine
+from tiadc_rtl.core.controls import Controls
+from tiadc_rtl.core.registers import Registers, share_ports
+from tiadc_rtl.core.stream import Stream
+
+
+def core_signature(spec: Spec) -> dict[str, wiring.Member]:
+    """Every port but `clk` and `rst`."""
+    interface = core_interface(spec)
+    members = {
+        "s_axis_tdata": In(interface.inputs["s_axis_tdata"].width),
+        "s_axis_tvalid": In(1),
+        "s_axis_tready": Out(1),
+        "m_axis_tdata": Out(interface.outputs["m_axis_tdata"].width),
+        "m_axis_tvalid": Out(1),
+        "m_axis_tready": In(1),
+    }
+    if not spec.stream.backpressure:
+        del members["s_axis_tready"], members["m_axis_tready"]
+    members |= {name: In(shape_of(word)) for name, word in control_ports(spec).items()}
+    members |= {name: Out(shape_of(word)) for name, word in status_ports(spec).items()}
+    return members | (BUS_PORTS if spec.control.registers else {})
+
+
+class Core(wiring.Component):
+    """The calibrator, in the `sync` domain. Its members are the Verilog ports of docs/ports.md."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        interface = core_interface(spec)
+        self._input, self._output = interface.inputs["s_axis_tdata"], interface.outputs["m_axis_tdata"]
+        super().__init__(core_signature(spec))
+
+    def elaborate(self, platform: Any) -> Module:
+        m = Module()
+        m.submodules.controls = controls = Controls(self.spec)
+        m.submodules.engine = engine = Engine(self.spec)
+        self._connect_streams(m, engine)
+        m.d.comb += controls.taken.eq(engine.step & engine.start)
+        for name in engine.signature.members:
+            if name.startswith("set_"):
+                m.d.comb += getattr(engine, name).eq(getattr(controls, name.removeprefix("set_")))
+        m.d.comb += [getattr(controls, name).eq(getattr(self, name)) for name in control_ports(self.spec)]
+        m.d.comb += [getattr(self, name).eq(getattr(engine, name)) for name in status_ports(self.spec)]
+        if self.spec.control.registers:
+            self._connect_registers(m, controls, engine)
+        return m
+
+    def _connect_registers(self, m: Module, controls: Controls, engine: Engine) -> None:
+        m.submodules.registers = registers = Registers(self.spec)
+        share_ports(m, self, registers)
+        m.d.comb += [registers.step.eq(engine.step), registers.taken.eq(controls.taken)]
+        for name in control_ports(self.spec):
+            m.d.comb += getattr(controls, f"bus_{name}").eq(getattr(registers, name))
+        for name in control_formats(self.spec):
+            m.d.comb += getattr(registers, f"set_{name}").eq(getattr(controls, name))
+        for name in status_ports(self.spec):
+            m.d.comb += getattr(registers, name).eq(getattr(engine, name))
+
+    def _connect_streams(self, m: Module, engine: Engine) -> None:
+        """The sign extension of each sample is dropped on the way in, and made on the way out."""
+        codes, corrected = Value.cast(engine.codes), Value.cast(engine.corrected)
+        m.submodules.stream = stream = Stream(len(codes), len(corrected), self.spec.stream.backpressure)
+        lanes = range(self.spec.stream.lanes)
+        slots = [self.s_axis_tdata.word_select(lane, self._input.slot_bits) for lane in lanes]
+        m.d.comb += [
+            stream.s_tdata.eq(Cat(slot[: self._input.format.bits] for slot in slots)),
+            stream.s_tvalid.eq(self.s_axis_tvalid),
+            engine.step.eq(stream.step),
+            codes.eq(stream.beat),
+            stream.result.eq(corrected),
+            self.m_axis_tvalid.eq(stream.m_tvalid),
+        ]
+        for lane in lanes:
+            sample = stream.m_tdata.word_select(lane, self._output.format.bits).as_signed()
+            m.d.comb += self.m_axis_tdata.word_select(lane, self._output.slot_bits).eq(sample)
+        if self.spec.stream.backpressure:
+            m.d.comb += [self.s_axis_tready.eq(stream.s_tready), stream.m_tready.eq(self.m_axis_tready)]

@@ -1,0 +1,1 @@
+"""Turns a core into files: Verilog, headers, constraints and testbenches."""

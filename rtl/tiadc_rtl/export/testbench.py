@@ -1,0 +1,47 @@
+"""A plain Verilog testbench for a vector set, which needs no Python."""
+
+from amaranth import Shape
+from amaranth.lib.wiring import In
+
+from tiadc.vectors import VectorSet
+from tiadc_rtl.core.top import core_signature
+from tiadc_rtl.export.templating import render
+
+FILE_NAME = "tb.v"
+_HANDSHAKES = {
+    "s_axis_tvalid": "valid",
+    "s_axis_tready": "ready",
+    "m_axis_tvalid": "m_axis_tvalid",
+    "m_axis_tready": "m_axis_tready",
+}
+
+
+def restart_beat(vectors: VectorSet) -> int:
+    """Where a bench resets in mid-stream: late enough for the loop to have left its reset state."""
+    spec = vectors.spec
+    return min(vectors.beats * 3 // 4, 1000 + (spec.settling_frames + 6) * spec.frame_beats)
+
+
+def _other_ports(vectors: VectorSet) -> dict[str, str]:
+    """The ports that have no file: handshakes, and a register bus, which stays idle."""
+    if vectors.interface.block != "core":
+        return {"en": "valid"}
+    return {
+        name: _HANDSHAKES.get(name, f"{Shape.cast(member.shape).width}'d0" if member.flow == In else "")
+        for name, member in core_signature(vectors.spec).items()
+        if name not in vectors.inputs and name not in vectors.outputs
+    }
+
+
+def testbench_verilog(vectors: VectorSet) -> str:
+    core = vectors.interface.block == "core"
+    return render(
+        "testbench.v",
+        set=vectors,
+        core=core,
+        stalls=core and vectors.spec.stream.backpressure,
+        inputs=vectors.interface.inputs.items(),
+        outputs=vectors.interface.outputs.items(),
+        others=_other_ports(vectors).items(),
+        restart=restart_beat(vectors),
+    )

@@ -1,0 +1,1 @@
+"""Measures area and clock rate with Yosys and nextpnr."""

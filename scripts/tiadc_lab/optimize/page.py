@@ -1,0 +1,106 @@
+"""The plot of cost against SNDR, and the HTML page of an optimisation."""
+
+import math
+from pathlib import Path
+
+from matplotlib.axes import Axes
+from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+
+from tiadc_lab.optimize.cost import COST_FORMULA
+from tiadc_lab.optimize.optimum import FORMS, PLOT, REPORT, SPEC, Optimum
+from tiadc_lab.optimize.requirement import SEARCHED, SOURCE
+from tiadc_lab.optimize.search import TIE
+from tiadc_lab.reporting import plots
+from tiadc_lab.reporting.html import Page
+
+_CAUSES = {
+    "noise_gain": "the converter's noise through the filters; it grows with the skew",
+    "filter_length": "the image that exact coefficients leave",
+    "table_step": "the estimate is up to half a step from the true skew",
+    "coefficient_rounding": "word length, and a polynomial's order",
+    "output_rounding": "the output, and a Farrow form's sub-filters",
+}
+
+
+def write_report(optimum: Optimum, directory: Path) -> None:
+    need = optimum.requirement
+    with plots.figure(rows=2) as (figure, (top, bottom)):
+        _draw_costs(top, optimum)
+        _draw_confirmation(bottom, optimum)
+        plot = plots.save(figure, directory / PLOT)
+
+    page = Page(f"The cheapest core for {need}").verdict(optimum.verdict())
+    page.figure(plot, f"Cost is {COST_FORMULA}. The winner was confirmed on {optimum.confirmation}.")
+    page.heading("Error budget").text(
+        "How far the predicted worst-case loss grows as each cause joins those above it. "
+        "A rounding that happens to help at the worst point shows as less than zero."
+    )
+    rows = [[name.replace("_", " "), f"{loss:.3f}", _CAUSES[name]] for name, loss in optimum.budget.items()]
+    rows.append(["total, predicted", f"{sum(optimum.budget.values()):.3f}", ""])
+    rows.append(
+        ["total, bit-true", f"{optimum.confirmation.loss_db:.3f}", "the worst of many finite records"]
+    )
+    page.table(["Cause", "dB", "Meaning"], rows, marked=[len(rows) - 1])
+
+    page.heading("The cheapest of each form").text(
+        "Areas are the cost model's, for a Lattice ECP5; tiadc synth gives the real ones. "
+        f"Costs within {TIE:.0%} of the least are a tie, which the shortest filter wins. "
+        "Only the winner, in bold, was confirmed bit-true."
+    )
+    names = [key.split(".")[1].replace("_", " ").capitalize() for key in SEARCHED]
+    page.table(
+        [*names, "Loss (dB)", "LUTs", "Flip-flops", "Multipliers", "Block RAMs", "Cost"],
+        (
+            [
+                *map(each.choice.get, SEARCHED),
+                f"{each.loss_db:.2f}",
+                *vars(each.area).values(),
+                each.area.cost,
+            ]
+            for each in (optimum.winner, *optimum.rivals)
+        ),
+        marked=[0],
+    )
+    page.heading(SPEC).code(optimum.spec.to_toml())
+    page.write(directory / REPORT)
+
+
+def _draw_costs(axes: Axes, optimum: Optimum) -> None:
+    ideal, allowed = optimum.confirmation.ideal_db, optimum.requirement.loss
+    for source, color in zip(FORMS, (plots.BLUE, plots.GREEN, plots.ORANGE), strict=True):
+        shown = [
+            each
+            for each in optimum.candidates
+            if each.choice[SOURCE] == source and each.loss_db < 3 * allowed
+        ]
+        if shown:
+            sndrs = [ideal - each.loss_db for each in shown]
+            axes.plot(
+                sndrs, [each.area.cost for each in shown], ".", color=color, alpha=0.5, label=FORMS[source]
+            )
+    axes.axvline(ideal - allowed, color=plots.RED, linestyle="--", label="required")
+    winner = optimum.winner
+    axes.plot(ideal - winner.loss_db, winner.area.cost, "*", color="black", markersize=12, label="winner")
+    axes.set(xlabel="Predicted worst-case SNDR (dB)", ylabel="Cost (LUT equivalents)", yscale="log")
+    axes.set_title(f"{len(optimum.candidates):,} designs tried")
+    low, high = axes.get_ylim()
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else "all"))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.yaxis.set_minor_formatter(NullFormatter())
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))
+
+
+def _draw_confirmation(axes: Axes, optimum: Optimum) -> None:
+    confirmation = optimum.confirmation
+    worst: dict[float, float] = {}
+    for reading in confirmation.readings:
+        worst[reading.frequency] = min(reading.sndr_db, worst.get(reading.frequency, math.inf))
+    axes.plot(list(worst), list(worst.values()), label="worst skew")
+    axes.axhline(confirmation.ideal_db, color=plots.GREY, linestyle=":", label="ideal converter")
+    axes.axhline(
+        confirmation.ideal_db - optimum.requirement.loss, color=plots.RED, linestyle="--", label="required"
+    )
+    axes.set(xlabel="Frequency (f/fs)", ylabel="SNDR (dB)")
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.set_title("The winner, bit-true")
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

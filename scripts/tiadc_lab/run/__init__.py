@@ -1,0 +1,1 @@
+"""Passes a record through the model."""
