@@ -16,6 +16,8 @@
 //   [adc]
 //   bits = 10
 //   nyquist_zone = 1
+//   coding = "twos-complement"
+//   justify = "right"
 //   [corrector]
 //   taps = 29
 //   coef_bits = 10
@@ -54,8 +56,15 @@
 //   output_bits = 14
 //   latency = 52
 //   backpressure = true
+//   output_justify = "right"
+//   tlast = false
+//   tuser_bits = 0
 //   [control]
 //   registers = false
+//   bus_clock = false
+//   interrupt = false
+//   reset = "active-high"
+//   initial_values = true
 
 /* verilator lint_save */
 /* verilator lint_off DECLFILENAME */

@@ -59,8 +59,3 @@ def status_ports(spec: Spec) -> dict[str, Format]:
     """`<estimate>_acc` is the whole accumulator, which lets vectors see a fault in its lowest bit."""
     accumulators = {f"{name}_acc": loop.accumulator for name, loop in spec.loops.estimators.items()}
     return spec.datapath.estimates | accumulators | {"flags": Format.unsigned(FLAG_BITS)}
-
-
-def slot_bits(sample: Format) -> int:
-    """A sample takes whole bytes of `tdata`."""
-    return -(-sample.bits // 8) * 8

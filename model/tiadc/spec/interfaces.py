@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from tiadc.fixed import BIT, Format
 from tiadc.spec.chopper.datapath import PAIR_COUNT
 from tiadc.spec.chopper.loops import SHIFT
-from tiadc.spec.controls import control_ports, slot_bits, status_ports
+from tiadc.spec.controls import control_ports, status_ports
+from tiadc.spec.keys import Coding, Justify
+from tiadc.spec.slots import slot_bits
 from tiadc.spec.spec import Spec
 
 FAULTS = Format.unsigned(3)  # weak, clipped and quarter-rate, from the lowest bit
@@ -18,7 +20,9 @@ class Port:
 
     format: Format
     lanes: int | None = None
-    slot: int | None = None  # the bits that a word takes, when it is sign-extended
+    slot: int | None = None  # the bits that a word takes, when that is more than it has
+    coding: Coding = "twos-complement"
+    justify: Justify = "right"
 
     @property
     def slot_bits(self) -> int:
@@ -27,6 +31,25 @@ class Port:
     @property
     def width(self) -> int:
         return self.slot_bits * (self.lanes or 1)
+
+    @property
+    def padding(self) -> int:
+        """The bits of a slot that lie below its word."""
+        return self.slot_bits - self.format.bits if self.justify == "left" else 0
+
+    @property
+    def bias(self) -> int:
+        """What the coding adds to a value."""
+        return 1 << (self.format.bits - 1) if self.coding == "offset-binary" else 0
+
+    def __str__(self) -> str:
+        notes = [
+            str(self.format),
+            "offset binary" if self.bias else "",
+            f"{self.lanes} lanes of {self.slot_bits} bits" if self.lanes else "",
+            "left-justified" if self.padding else "",
+        ]
+        return ", ".join(filter(None, notes))
 
 
 @dataclass(frozen=True)
@@ -56,11 +79,20 @@ def _bits(*names: str) -> dict[str, Port]:
     return dict.fromkeys(names, Port(BIT))
 
 
+def stream_ports(spec: Spec) -> tuple[Port, Port]:
+    """`s_axis_tdata` and `m_axis_tdata`."""
+    adc, stream, code, sample = spec.adc, spec.stream, spec.datapath.input, spec.datapath.output
+    return (
+        Port(code, stream.lanes, slot_bits(code, stream.input_slot_bits), adc.coding, adc.justify),
+        Port(sample, stream.lanes, slot_bits(sample, stream.output_slot_bits), justify=stream.output_justify),
+    )
+
+
 def core_interface(spec: Spec) -> Interface:
     """The data, control and status ports; the handshakes and the register bus are apart."""
-    lanes, path = spec.stream.lanes, spec.datapath
-    inputs = {"s_axis_tdata": Port(path.input, lanes, slot_bits(path.input))} | _ports(control_ports(spec))
-    outputs = {"m_axis_tdata": Port(path.output, lanes, slot_bits(path.output))} | _ports(status_ports(spec))
+    lanes, (source, sink) = spec.stream.lanes, stream_ports(spec)
+    inputs = {"s_axis_tdata": source} | _ports(control_ports(spec))
+    outputs = {"m_axis_tdata": sink} | _ports(status_ports(spec))
     return Interface("core", "", spec.latency // lanes, inputs, outputs)
 
 

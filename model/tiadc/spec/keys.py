@@ -10,6 +10,7 @@ from tiadc.spec.identifiers import check_module_name
 # The default of a key that `Spec` derives from the others. Users write "auto".
 AUTO = -1
 MAX_MU_SHIFT = 31
+EXTRA_OUTPUT_BITS = 4
 
 
 def _odd(value: int) -> int:
@@ -47,6 +48,8 @@ def channel_one(value: Any, reference: float) -> Any:
     return value[1]
 
 
+Coding = Literal["twos-complement", "offset-binary"]
+Justify = Literal["right", "left"]
 Odd = Annotated[int, AfterValidator(_odd)]
 PowerOfTwo = Annotated[int, AfterValidator(_power_of_two)]
 Difference = Annotated[float, BeforeValidator(lambda value: channel_one(value, 0))]
@@ -60,6 +63,8 @@ class Section(BaseModel):
 class Adc(Section):
     bits: int = Field(default=10, ge=6, le=18, description="width of a code")
     nyquist_zone: int = Field(default=1, ge=1, le=8, description="zone of the input; 1 is 0 to fs/2")
+    coding: Coding = Field(default="twos-complement", description="the words on `s_axis_tdata`")
+    justify: Justify = Field(default="right", description="where a code sits in its slot")
 
 
 class Corrector(Section):
@@ -146,10 +151,27 @@ class Stream(Section):
     )
     latency: int = Field(default=AUTO, ge=1, le=16384, description="samples from input to output")
     backpressure: bool = Field(default=True, description="false drops both `tready` ports")
+    input_slot_bits: int = Field(
+        default=AUTO, ge=6, le=32, description="bits that a code takes in `s_axis_tdata`; auto is whole bytes"
+    )
+    output_slot_bits: int = Field(
+        default=AUTO, ge=6, le=32, description="bits that a sample takes in `m_axis_tdata`, likewise"
+    )
+    output_justify: Justify = Field(default="right", description="where an output sample sits in its slot")
+    tlast: bool = Field(default=False, description="carry `tlast` through, delayed with its samples")
+    tuser_bits: int = Field(default=0, ge=0, le=256, description="width of `tuser`, likewise; 0 for none")
 
 
 class Control(Section):
     registers: bool = Field(default=False, description="an AXI4-Lite register block beside the `ctl_` ports")
+    bus_clock: bool = Field(default=False, description="AXI4-Lite has a clock and a reset of its own")
+    interrupt: bool = Field(default=False, description="an `irq` port, with registers to mask and clear it")
+    reset: Literal["active-high", "active-low"] = Field(
+        default="active-high", description="the port is `rst`, or `rst_n`"
+    )
+    initial_values: bool = Field(
+        default=True, description="false leaves them out of the Verilog, for an ASIC"
+    )
 
 
 class Settings(Section):

@@ -17,6 +17,7 @@ from tiadc.spec.chopper.loops import Loops, make_loops
 from tiadc.spec.chopper.timing import Timing, make_timing, with_latencies
 from tiadc.spec.chopper.words import checked_words
 from tiadc.spec.presets import DEFAULT_PRESET
+from tiadc.spec.slots import fitted_to_slots
 from tiadc.spec.sources import FORMAT_VERSION, flatten, nest, read_source, validate
 
 
@@ -52,7 +53,7 @@ class Spec:
     def from_dict(cls, values: Mapping[str, Any]) -> "Spec":
         """The inverse of `to_dict`. Keys that are left out are as in `paper-10`."""
         given = flatten(values)
-        settings = with_defaults(validate(given))
+        settings = with_defaults(fitted_to_slots(validate(given)))
         datapath = make_datapath(settings)
         loops = make_loops(settings, datapath)
         timing = make_timing(settings, datapath)

@@ -10,6 +10,7 @@ from pydantic import BaseModel, Field, ValidationError
 from tiadc.errors import InputError
 from tiadc.fixed import Format
 from tiadc.spec.interfaces import Port
+from tiadc.spec.keys import Coding, Justify
 
 FORMAT = "tiadc-vectors"
 FORMAT_VERSION = 1
@@ -32,10 +33,18 @@ class Layout(BaseModel):
     word: Word
     lanes: int
     slot_bits: int
+    coding: Coding = "twos-complement"
+    justify: Justify = "right"
 
     @classmethod
     def of(cls, port: Port) -> "Layout":
-        return cls(word=Word.of(port.format), lanes=port.lanes or 1, slot_bits=port.slot_bits)
+        return cls(
+            word=Word.of(port.format),
+            lanes=port.lanes or 1,
+            slot_bits=port.slot_bits,
+            coding=port.coding,
+            justify=port.justify,
+        )
 
 
 class Signal(BaseModel):

@@ -21,9 +21,7 @@ def core_pins(spec: Spec) -> list[Pin]:
     """Every port, in the Verilog's order."""
     interface = core_interface(spec)
     formats = {
-        name: f"{port.format}" + (f", {port.lanes} lanes of {port.slot_bits} bits" if port.lanes else "")
-        for name, port in (interface.inputs | interface.outputs).items()
-        if port.width > 1
+        name: str(port) for name, port in (interface.inputs | interface.outputs).items() if port.width > 1
     }
     members = {"clk": In(1), "rst": In(1)} | core_signature(spec)
     return [

@@ -8,7 +8,7 @@ from amaranth.lib.wiring import In, Out
 
 from tiadc.spec import Spec
 from tiadc.spec.controls import control_formats, control_ports, status_ports
-from tiadc.spec.interfaces import core_interface
+from tiadc.spec.interfaces import Port, core_interface
 from tiadc_rtl.arithmetic.pipeline import shape_of
 from tiadc_rtl.core.bus import BUS_PORTS
 from tiadc_rtl.core.chopper_engine import Engine
@@ -33,6 +33,11 @@ def core_signature(spec: Spec) -> dict[str, wiring.Member]:
     members |= {name: In(shape_of(word)) for name, word in control_ports(spec).items()}
     members |= {name: Out(shape_of(word)) for name, word in status_ports(spec).items()}
     return members | (BUS_PORTS if spec.control.registers else {})
+
+
+def _code(slot: Value, port: Port) -> Value:
+    word = slot[port.padding :][: port.format.bits]
+    return Cat(word[:-1], ~word[-1]) if port.bias else word
 
 
 class Core(wiring.Component):
@@ -71,13 +76,13 @@ class Core(wiring.Component):
             m.d.comb += getattr(registers, name).eq(getattr(engine, name))
 
     def _connect_streams(self, m: Module, engine: Engine) -> None:
-        """The sign extension of each sample is dropped on the way in, and made on the way out."""
+        """The rest of each slot is dropped on the way in, and filled on the way out."""
         codes, corrected = Value.cast(engine.codes), Value.cast(engine.corrected)
         m.submodules.stream = stream = Stream(len(codes), len(corrected), self.spec.stream.backpressure)
         lanes = range(self.spec.stream.lanes)
         slots = [self.s_axis_tdata.word_select(lane, self._input.slot_bits) for lane in lanes]
         m.d.comb += [
-            stream.s_tdata.eq(Cat(slot[: self._input.format.bits] for slot in slots)),
+            stream.s_tdata.eq(Cat(_code(slot, self._input) for slot in slots)),
             stream.s_tvalid.eq(self.s_axis_tvalid),
             engine.step.eq(stream.step),
             codes.eq(stream.beat),
@@ -86,6 +91,8 @@ class Core(wiring.Component):
         ]
         for lane in lanes:
             sample = stream.m_tdata.word_select(lane, self._output.format.bits).as_signed()
-            m.d.comb += self.m_axis_tdata.word_select(lane, self._output.slot_bits).eq(sample)
+            m.d.comb += self.m_axis_tdata.word_select(lane, self._output.slot_bits).eq(
+                sample.shift_left(self._output.padding)
+            )
         if self.spec.stream.backpressure:
             m.d.comb += [self.s_axis_tready.eq(stream.s_tready), stream.m_tready.eq(self.m_axis_tready)]

@@ -53,8 +53,7 @@ def convert(component: wiring.Component, name: str) -> str:
 def _header(spec: Spec) -> list[str]:
     interface = core_interface(spec)
     ports = [
-        f"  {name:20} {port.format}"
-        + (f", {port.lanes} lanes of {port.slot_bits} bits" if port.lanes else "")
+        f"  {name:20} {port}"
         for name, port in (interface.inputs | interface.outputs).items()
         if not name.startswith("ctl_")
     ]

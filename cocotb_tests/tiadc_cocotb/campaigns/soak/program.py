@@ -16,7 +16,7 @@ from tiadc.spec.controls import control_ports, status_ports
 from tiadc.spec.interfaces import Port, core_interface
 from tiadc.support.arrays import Ints
 from tiadc.support.files import write_text
-from tiadc.vectors.hexfile import Columns
+from tiadc.vectors.hexfile import Columns, little_endian
 from tiadc_cocotb.runner.designs import core_design
 from tiadc_cocotb.runner.differences import HANDSHAKE_FAULTS, PATIENCE, describe_difference
 from tiadc_cocotb.runner.ports import other_ports
@@ -77,11 +77,6 @@ def _declared_widths(header: Path) -> dict[str, int]:
     return {name: int(high) - int(low) + 1 for name, high, low in found}
 
 
-def _samples(words: Ints, port: Port) -> bytes:
-    octets = np.ascontiguousarray(words, "<i4").reshape(-1, 1).view(np.uint8)
-    return octets[:, : port.slot_bits // 8].tobytes()
-
-
 def _changes(columns: Columns, ports: Mapping[str, Port], names: Iterable[str]) -> Ints:
     """Rows of (beat, port, word), in order. After its last beat each column falls to zero."""
     rows = []
@@ -99,7 +94,7 @@ def _encode(spec: Spec, reset: bool, columns: Columns) -> bytes:
     ports = interface.inputs | interface.outputs
     controls, statuses = (_changes(columns, ports, names(spec)) for names in (control_ports, status_ports))
     header = np.array([reset, len(columns["s_axis_tdata"]), len(controls), len(statuses)], "<i8")
-    streams = (_samples(columns[name], ports[name]) for name in ("s_axis_tdata", "m_axis_tdata"))
+    streams = (little_endian(columns[name], ports[name]) for name in ("s_axis_tdata", "m_axis_tdata"))
     return b"".join([header.tobytes(), *streams, controls.tobytes(), statuses.tobytes()])
 
 

@@ -6,9 +6,8 @@ from tiadc.design.corrector import CorrectorDesign
 from tiadc.design.ideal import zone_factor
 from tiadc.design.polynomial import least_order
 from tiadc.errors import SpecError
-from tiadc.spec.keys import AUTO, Settings
+from tiadc.spec.keys import AUTO, EXTRA_OUTPUT_BITS, Settings
 
-EXTRA_OUTPUT_BITS = 4
 MAX_EXTRA_OUTPUT_BITS = 8
 DEFAULT_MAX_ADDRESS_BITS = 12
 # The filters divide by cos(π·this/2), which is zero at 1.
