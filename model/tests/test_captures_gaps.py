@@ -83,20 +83,12 @@ def test_a_cleared_sample_is_found_among_regular_blanks(read):
         read("" if n == 900 else f"{code}" + "\n" * (n % 256 == 255) for n, code in enumerate(CODES))
 
 
-def warned(capture):
-    return "channels are swapped" in " ".join(capture.assumptions)
-
-
-@pytest.mark.parametrize(("codes", "doubt"), [(CODES, False), (NOISE, True)])
-def test_an_empty_row_is_passed_over_with_a_warning_if_nothing_decides(read, codes, doubt):
-    capture = read([*codes[:777], "", *codes[777:]])
-    assert (capture.codes().tolist(), warned(capture)) == (codes, doubt)
-
-
-def test_a_seam_between_two_records_is_no_cleared_sample(read):
-    codes = CODES[:777] + CODES[1203:]
-    capture = read([*codes[:777], "", *codes[777:]])
-    assert (capture.codes().tolist(), warned(capture)) == (codes, True)
+@pytest.mark.parametrize("codes", [CODES, NOISE])
+def test_an_empty_row_that_nothing_explains_needs_the_option(read, codes):
+    lines = [*codes[:777], "", *codes[777:]]
+    with pytest.raises(InputError, match=r"line 778 is empty.*--blank-rows skip"):
+        read(lines)
+    assert read(lines, blank_rows="skip").codes().tolist() == codes
 
 
 def test_layout_and_counters_leave_no_doubt(read):
@@ -107,4 +99,4 @@ def test_layout_and_counters_leave_no_doubt(read):
         read([*NOISE[:777], "", "# second block", *NOISE[777:]]),
         read(["n,x", *counted[:777], ",", *counted[777:]]),
     ):
-        assert (capture.codes().tolist(), warned(capture)) == (NOISE, False)
+        assert capture.codes().tolist() == NOISE

@@ -39,6 +39,7 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "justify": {"metavar": "left|right", "help": "Where a code sits in a wider word."},
     "decimal": {"metavar": "point|comma", "help": "Decimal mark of a text file."},
     "skip": {"type": int, "metavar": "N", "help": "Lines of text, or bytes of raw binary, to skip first."},
+    "blank_rows": {"metavar": "refuse|skip", "help": "What to do with an empty row among the samples."},
 }
 
 
@@ -52,7 +53,7 @@ def capture_options(command: Callable[..., Any]) -> Callable[..., Any]:
         return command(*arguments, reading=reading, **options)
 
     for name, settings in reversed(_OPTIONS.items()):
-        click.option(f"--{name}", **settings)(gather)
+        click.option(f"--{name.replace('_', '-')}", **settings)(gather)
     return gather
 
 

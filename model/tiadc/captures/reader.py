@@ -7,12 +7,21 @@ from pathlib import Path
 
 import numpy as np
 
-from tiadc.captures.blanks import judge
 from tiadc.captures.capture import Capture
 from tiadc.captures.formats import open_source
 from tiadc.captures.integers import integer_scale
 from tiadc.captures.lanes import unpack
-from tiadc.captures.request import CODINGS, DECIMAL_MARKS, MAX_BITS, RADIXES, SIDES, VOLTS, Request, spelling
+from tiadc.captures.request import (
+    BLANK_ROWS,
+    CODINGS,
+    DECIMAL_MARKS,
+    MAX_BITS,
+    RADIXES,
+    SIDES,
+    VOLTS,
+    Request,
+    spelling,
+)
 from tiadc.captures.scale import NARROWEST, WIDEST, Scale, signed_width
 from tiadc.captures.source import Source, Survey, from_columns, survey
 from tiadc.captures.volts import fraction_scale
@@ -34,6 +43,7 @@ def read_capture(
     skip: int = 0,
     lanes: int | None = None,
     default_bits: int | None = None,
+    blank_rows: str | None = None,
 ) -> Capture:
     """Read a record of samples, or raise an `InputError` that names the option which would settle it.
 
@@ -56,6 +66,7 @@ def read_capture(
         skip=skip,
         lanes=lanes,
         default_bits=default_bits,
+        blank_rows=spelling("blank-rows", blank_rows, BLANK_ROWS),
     )
     try:
         with np.errstate(all="ignore"):  # damaged numbers are named in an error instead
@@ -75,7 +86,7 @@ def _read(path: Path, request: Request) -> Capture:
     source, seen, scale = _decode_apart(source, request) if source.parts else _decode(source, request)
     bits, width_note = _width(source, seen, scale, request)
     fs, rate_note = _rate(source, request)
-    notes = [*source.notes, *judge(source, scale.values), *scale.notes, width_note, rate_note]
+    notes = [*source.notes, *scale.notes, width_note, rate_note]
     if not scale.on_grid:
         notes.insert(-2, "The core takes them rounded to whole codes; measurements keep the fractions.")
     channels = request.channels or (source.columns if source.columns > 1 else None)

@@ -23,6 +23,7 @@ RADIXES = {
     **dict.fromkeys(["oct", "octal", "8"], "oct"),
 }
 SIDES = {"left": "left", "right": "right"}
+BLANK_ROWS = {"skip": "skip", "refuse": "refuse"}
 DECIMAL_MARKS = {"point": "point", ".": "point", "comma": "comma", ",": "comma"}
 
 
@@ -42,6 +43,7 @@ class Request:
     skip: int = 0
     lanes: int | None = None
     default_bits: int | None = None
+    blank_rows: str | None = None
 
     def __post_init__(self) -> None:
         if self.bits is not None and not 2 <= self.bits <= MAX_BITS:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,14 +13,6 @@ Numbers = NDArray[Any]
 
 PIECE = 1 << 18
 _LARGEST = 1e30
-
-
-class Blank(NamedTuple):
-    """Blank lines inside a record."""
-
-    row: int  # how many rows come before them
-    line: int
-    lines: int
 
 
 @dataclass
@@ -40,7 +32,6 @@ class Source:
     stated_bits: int | None = None  # a word's width, from a bus's name or from padded digits
     exact: Callable[[int, int], Numbers] | None = None  # as `read`, for words too wide for a float
     parts: list["Source"] = field(default_factory=list)  # the columns, if each is stored in its own way
-    blanks: list[Blank] = field(default_factory=list)  # those that may stand for lost rows
 
     def pieces(self, size: int = PIECE) -> Iterator[Numbers]:
         for start in range(0, self.length, size):

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from tiadc.captures.blanks import Blank
 from tiadc.captures.request import MAX_CHANNELS, Request
-from tiadc.captures.source import Blank
 from tiadc.errors import InputError
 
 HEX = re.compile(r"(?:-?0x|\d*'h)?[0-9a-f]+h?", re.IGNORECASE)

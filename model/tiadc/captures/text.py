@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from tiadc.captures.binary import NEEDS_DTYPE
-from tiadc.captures.blanks import doubtful
+from tiadc.captures.blanks import refuse_unexplained
 from tiadc.captures.cells import (
     exact_words,
     is_unknown,
@@ -128,8 +128,8 @@ def _samples(table: Table, request: Request) -> Source:
     commas = table.decimal == "comma" or any("decimal commas" in note for note in source.notes)
     source.row_rate, source.rate_origin = stated_rate(table.above + table.beside, decimal_comma=commas)
     counter = time_base(source, columns, chosen, lambda row: f"line {table.lines[row]}")
-    blanks = doubtful(table.blanks, len(table.lines), counter)
-    source.blanks = [blank._replace(row=blank.row - start) for blank in blanks if start < blank.row < stop]
+    if request.blank_rows != "skip":
+        refuse_unexplained(table.blanks, len(table.lines), counter, range(start, stop))
     return source
 
 
