@@ -3,22 +3,24 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from tiadc.errors import InputError
 from tiadc.signals import Signal, Tone, aligned_blocks, gaussian, per_sample
-from tiadc.support.arrays import Floats, Ints
+from tiadc.support.arrays import Complexes, Floats, Ints
 
 MAX_BITS = 31
 MAX_ERROR = 1e12  # far beyond any converter's full scale, and small enough that powers stay finite
 _BLOCK = 65536  # small enough to stay in the cache
-_PERFECT = {"offset": 0.0, "gain": 1.0, "skew": 0.0, "drift": 0.0}
+_PERFECT = {"offset": 0.0, "gain": 1.0, "skew": 0.0, "drift": 0.0, "bandwidth": math.inf, "droop": 0.0}
 _UNITS = {
     "offset": "LSB",
     "gain": "a ratio",
     "skew": "samples",
     "drift": "samples a sample",
+    "droop": "a share of the gain",
     "jitter": "samples",
     "noise": "LSB",
 }
@@ -32,6 +34,9 @@ class Converter:
     `offset` (LSB), `gain` (a ratio), `skew` (samples, positive is late) and `drift` (change of skew a
     sample) have an entry a channel, and channel 0 takes sample 0. Those left out are perfect; with all
     left out there are two channels. `jitter` (samples) and `noise` (LSB) are the rms of white Gaussians.
+
+    Two more lists make a channel's gain vary with frequency. `bandwidth` is the −3 dB frequency of one pole,
+    as a fraction of fs. `droop` is the share of the gain that is lost at fs/2; it grows as f², with no delay.
     """
 
     bits: int
@@ -42,6 +47,8 @@ class Converter:
     noise: float = 0.0
     seed: int = 0
     drift: Sequence[float] = ()
+    bandwidth: Sequence[float] = ()
+    droop: Sequence[float] = ()
 
     def __post_init__(self) -> None:
         if self.bits not in range(2, MAX_BITS + 1):
@@ -52,14 +59,37 @@ class Converter:
         lists = {name: np.asarray(getattr(self, name), float) for name in _PERFECT}
         channels = max(values.size for values in lists.values()) or 2
         for name, values in lists.items():
-            if values.ndim != 1 or not np.isfinite(values).all():
+            if values.ndim != 1 or not (np.isfinite(values) | (values == _PERFECT[name])).all():
                 raise InputError(f"{name} is {values.tolist()}. Give a list with a finite number a channel.")
             if values.size not in (0, channels):
                 raise InputError(f"{name} has {values.size} entries for {channels} channels. Give one each.")
             object.__setattr__(self, name, tuple(values.tolist() or [_PERFECT[name]] * channels))
-        for name in (*_PERFECT, "jitter", "noise"):
+        if min(self.bandwidth) <= 0:
+            raise InputError(
+                f"bandwidth is {list(self.bandwidth)}. Give frequencies above 0, in units of fs."
+            )
+        for name in _UNITS:
             if (size := np.abs(getattr(self, name)).max()) > MAX_ERROR:
                 raise InputError(f"{name} of {size:g} is too large. Check its unit: {_UNITS[name]}.")
+
+    @classmethod
+    def drawn(
+        cls, bits: int, channels: int = 2, seed: int = 0, scale: float = 1.0, droop: float = 0.0
+    ) -> "Converter":
+        """A typical converter, with 0.5 LSB of noise. Channel 0 is perfect.
+
+        Each other channel is off, either way, by half to all of: `scale` times 1 % in gain, 0.2 % of the
+        range in offset and 0.01 samples in skew; and `droop`.
+        """
+        if channels < 1 or seed < 0:
+            raise InputError(
+                f"cannot draw {channels} channels from seed {seed}. Give 1 or more, and 0 or more."
+            )
+        random = np.random.default_rng(seed)
+        shares = random.uniform(0.5, 1, (4, channels)) * random.choice([-1, 1], (4, channels))
+        shares[:, 0] = 0
+        gain, offset, skew, sag = shares * np.c_[[0.01 * scale, 0.002 * scale * 2**bits, 0.01 * scale, droop]]
+        return cls(bits, offset, 1 + gain, skew, noise=0.5, seed=seed, droop=sag / (1 + gain))
 
     @property
     def channels(self) -> int:
@@ -69,6 +99,20 @@ class Converter:
     def full_scale(self) -> int:
         """The LSBs in an input of 1."""
         return 1 << (self.bits - 1)
+
+    @property
+    def flat(self) -> bool:
+        """Whether every channel's gain is the same at all frequencies."""
+        return min(self.bandwidth) == math.inf and not any(self.droop)
+
+    def response(self, channel: int, frequency: Floats) -> Complexes:
+        """What `bandwidth` and `droop` do to each frequency."""
+        pole = 1 + 1j * (frequency / self.bandwidth[channel])
+        return np.asarray((1 - self.droop[channel] * (2 * frequency) ** 2) / pole)
+
+    def seen_by(self, channel: int, signal: Signal) -> Signal:
+        """The signal after that channel's `bandwidth` and `droop`."""
+        return signal if self.flat else signal.filtered(partial(self.response, channel))
 
     def full_scale_tone(self, frequency: float, phase: float = 0.0) -> Tone:
         """A tone one LSB under full scale: the largest that a perfect channel does not clip."""
@@ -84,7 +128,11 @@ class Converter:
 
     def unquantised(self, signal: Signal, count: int, start: int = 0) -> Floats:
         """What the quantiser sees, in LSB: every error but rounding and clipping."""
-        level = signal.at(start, _checked_count(count), self.skew, self._wander(start, count))
+        wander = self._wander(start, _checked_count(count))
+        level = self.seen_by(0, signal).at(start, count, self.skew, wander)
+        for channel in range(1, 1 if self.flat else self.channels):
+            own = slice((channel - start) % self.channels, None, self.channels)
+            level[own] = self.seen_by(channel, signal).at(start, count, [self.skew[channel]], wander)[own]
         level *= per_sample(np.multiply(self.gain, self.full_scale), start, count)
         if any(self.offset):
             level += per_sample(self.offset, start, count)

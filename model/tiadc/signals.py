@@ -2,8 +2,8 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -19,6 +19,9 @@ _NARROWEST_BAND = 0.001
 _TAYLOR_TOLERANCE = 1e-10
 _TAYLOR_REACH = 15.0  # radians; beyond this the series loses its accuracy to cancellation
 
+# A real filter's gain at each frequency, which may be negative or beyond fs/2.
+Response = Callable[[Floats], Complexes | Floats | float]
+
 
 class Signal(ABC):
     """A function of time. Signals add with `+` and `sum`."""
@@ -31,6 +34,13 @@ class Signal(ABC):
 
         A value depends on its instant alone, to the last bit, and not on `start` or `count`.
         """
+
+    def filtered(self, response: Response) -> "Signal":
+        """The signal after an analogue filter that settles within some thousands of samples."""
+        raise InputError(
+            f"{type(self).__name__} cannot pass through a filter. Give it a method `filtered`, or sample it "
+            "with no bandwidth and no droop."
+        )
 
     def __add__(self, other: "Signal") -> "Signal":
         return Sum((self, other)) if isinstance(other, Signal) else NotImplemented
@@ -49,6 +59,9 @@ class Sum(Signal):
         self, start: int, count: int, skew: Sequence[float] = (0,), wander: Floats | None = None
     ) -> Floats:
         return sum((part.at(start, count, skew, wander) for part in self.parts), np.zeros(count))
+
+    def filtered(self, response: Response) -> Signal:
+        return Sum(tuple(part.filtered(response) for part in self.parts))
 
 
 @dataclass(frozen=True)
@@ -79,6 +92,10 @@ class Tone(Signal):
         values -= np.outer(self.amplitude * np.sin(rows), np.sin(columns))
         return values.ravel()[start % width :][:count]
 
+    def filtered(self, response: Response) -> "Tone":
+        gain = complex(np.ravel(response(np.array([self.frequency])))[0])
+        return Tone(self.frequency, self.amplitude * abs(gain), self.phase + float(np.angle(gain)))
+
     def _angle(self, index: Ints) -> Floats:
         """2π·frequency·index in ±π. Whole turns overflow out of the integers, so no precision is lost."""
         step = np.uint64(round(Fraction(float(self.frequency)) * _TURN) % _TURN)
@@ -96,6 +113,7 @@ class Noise(Signal):
     low: float = 0.0
     high: float = 0.45
     seed: int = 0
+    responses: tuple[Response, ...] = field(default=(), repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         if not (0 <= self.rms < math.inf and self.seed >= 0):
@@ -111,33 +129,23 @@ class Noise(Signal):
         values = np.zeros(count)
         for block, inside, outside in aligned_blocks(start, count, self._hop):
             kept = slice(self._margin + inside.start, self._margin + inside.stop)
-            for zone, omega, response in self._filters:
+            for zone, omega, gain in self._filters:
                 first = block * self._hop - self._margin
                 white = gaussian((self.seed, 0, zone), first, self._hop + 2 * self._margin)
-                shaped = np.fft.rfft(white) * response
+                shaped = np.fft.rfft(white) * gain
+                for response in self.responses:
+                    shaped *= response(omega / (2 * math.pi))
                 for channel, delay in enumerate(skew):
                     own = slice((channel - start - outside.start) % len(skew), None, len(skew))
                     delayed = shaped * np.exp(1j * omega * delay) if delay else shaped
                     values[outside][own] += np.fft.irfft(delayed)[kept][own]
                     if wander is not None:
-                        for derivative, weight in self._taylor(delayed, omega, wander[outside][own]):
-                            values[outside][own] += derivative[kept][own] * weight
+                        for term, weight in taylor(delayed, omega, wander[outside][own], self.high):
+                            values[outside][own] += np.fft.irfft(term)[kept][own] * weight
         return values
 
-    def _taylor(self, spectrum: Complexes, omega: Floats, wander: Floats) -> Iterator[tuple[Floats, Floats]]:
-        """The series in `wander`. Each sample stops by itself, so its neighbours cannot change its value."""
-        top = 2 * math.pi * self.high
-        if np.abs(wander).max(initial=0) * top > _TAYLOR_REACH:
-            raise InputError(
-                f"jitter and drift move a sample by over {_TAYLOR_REACH / top:.3g} samples, too far for "
-                f"noise up to {self.high} fs. Lower them, or shorten the run."
-            )
-        order, weight = 1, wander
-        while (needed := np.abs(weight) * top**order > _TAYLOR_TOLERANCE).any():
-            spectrum = spectrum * (1j * omega)
-            yield np.fft.irfft(spectrum), weight * needed
-            order += 1
-            weight = weight * wander / order
+    def filtered(self, response: Response) -> Signal:
+        return replace(self, responses=(*self.responses, response))
 
     @property
     def _margin(self) -> int:
@@ -164,6 +172,27 @@ class Noise(Signal):
             filters.append((zone, 2 * math.pi * frequency, gain))
         power = sum(np.sum(gain**2) for _, _, gain in filters) / (bins.size - 1)
         return [(zone, omega, gain * (self.rms / math.sqrt(power))) for zone, omega, gain in filters]
+
+
+def taylor(
+    spectrum: Complexes, omega: Floats, wander: Floats, highest: float
+) -> Iterator[tuple[Complexes, Floats]]:
+    """The series in `wander` of a signal that ends at `highest`: each derivative's spectrum, and its weights.
+
+    Each sample stops by itself, so its neighbours cannot change its value.
+    """
+    top = 2 * math.pi * highest
+    if np.abs(wander).max(initial=0) * top > _TAYLOR_REACH:
+        raise InputError(
+            f"jitter and drift move a sample by over {_TAYLOR_REACH / top:.3g} samples, too far for "
+            f"noise up to {highest} fs. Lower them, or shorten the run."
+        )
+    order, weight = 1, wander
+    while (needed := np.abs(weight) * top**order > _TAYLOR_TOLERANCE).any():
+        spectrum = spectrum * (1j * omega)
+        yield spectrum, weight * needed
+        order += 1
+        weight = weight * wander / order
 
 
 def coherent_frequency(frequency: float, samples: int) -> float:

@@ -1,8 +1,8 @@
 """The spurs that mismatch causes: the paper's appendix, exact, for any number of channels.
 
-Channel c turns A·cos(ωn) into Re(p[c]·exp(jωn)) + offset[c], with p[c] = A·gain[c]·exp(jω·skew[c]).
-Both repeat every M samples. Term 0 of the DFT of p is the tone, and term k an image at f + k·fs/M.
-Term k of the DFT of the offsets is a tone at k·fs/M.
+Channel c turns A·cos(ωn) into Re(p[c]·exp(jωn)) + offset[c], with p[c] = A·gain[c]·exp(jω·skew[c]),
+times the channel's response. Both repeat every M samples. Term 0 of the DFT of p is the tone, and term k an
+image at f + k·fs/M. Term k of the DFT of the offsets is a tone at k·fs/M.
 """
 
 import math
@@ -50,6 +50,7 @@ def predict(converter: Converter, tone: Tone) -> Prediction:
     if abs(tone.amplitude) > MAX_ERROR:
         raise InputError(f"an amplitude of {tone.amplitude:g} is too large. Full scale is 1.")
     gains = np.array(converter.gain) * np.exp(1j * omega * np.array(converter.skew))
+    gains *= [converter.response(channel, np.array(tone.frequency)) for channel in range(channels)]
     phasors = tone.amplitude * converter.full_scale * gains
     # Jitter moves a share of the power out of the tone and its images, into the noise.
     coherence = math.exp(-((omega * converter.jitter) ** 2))
