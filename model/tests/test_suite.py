@@ -81,7 +81,7 @@ def test_a_higher_zone_keeps_the_samples_and_makes_skew_cost_more(zone):
 
 
 def test_loss_is_the_fall_in_a_tones_sndr():
-    converter, tone = Converter.drawn(12, 8, seed=3, droop=0.01), Tone(0.4471, 0.85)
+    converter, tone = Converter.drawn(12, 8, seed=3, bandwidth_mismatch=0.01), Tone(0.4471, 0.85)
     prediction = predict(converter, tone)
     found = loss(converter.sample(tone, 2**15), tone, converter)
     assert found == pytest.approx(prediction.ceiling_db - prediction.sndr_db, abs=0.1)
@@ -111,15 +111,19 @@ def test_bandwidth_is_one_pole():
 
 
 @pytest.mark.parametrize("signal", [Noise(0.1, 0.55, 0.9), SIGNALS["OFDM"]])
-def test_droop_is_a_share_of_the_second_derivative(signal):
+def test_droop_multiplies_the_second_derivative(signal):
     wave, early, late = (signal.at(0, 999, [delay]) for delay in (0, -0.001, 0.001))
-    expected = wave + np.resize([0, 0.02], 999) * (early - 2 * wave + late) / (0.001 * np.pi) ** 2
+    expected = wave + np.resize([0, 0.02], 999) * (early - 2 * wave + late) / 0.001**2
     assert Converter(2, droop=(0, 0.02)).unquantised(signal, 999) / 2 == pytest.approx(expected, abs=1e-6)
 
 
 def test_drawn_mismatch_keeps_to_its_bounds():
-    converter = Converter.drawn(12, 32, seed=4, droop=0.005)
-    assert converter == Converter.drawn(12, 32, seed=4, droop=0.005) != Converter.drawn(12, 32, droop=0.005)
+    converter = Converter.drawn(12, 32, seed=4, bandwidth_mismatch=0.005)
+    assert (
+        converter
+        == Converter.drawn(12, 32, seed=4, bandwidth_mismatch=0.005)
+        != Converter.drawn(12, 32, bandwidth_mismatch=0.005)
+    )
     for errors, most in [
         (converter.skew, 0.01),
         (np.subtract(converter.gain, 1), 0.01),
@@ -139,7 +143,10 @@ def test_uncorrected_losses_agree_with_a_periodic_floating_point_model(shared):
     found = importlib.util.spec_from_file_location("inputs", shared / "sketch" / "inputs.py")
     inputs = importlib.util.module_from_spec(found)
     found.loader.exec_module(inputs)
-    theirs, ours = inputs.Converter.drawn(14, 4, 1, bandwidth=0.005), Converter.drawn(14, 4, 1, droop=0.005)
+    theirs, ours = (
+        inputs.Converter.drawn(14, 4, 1, bandwidth=0.005),
+        Converter.drawn(14, 4, 1, bandwidth_mismatch=0.005),
+    )
     for name, make in (inputs.REVEALING | inputs.MISLEADING | inputs.AMBIGUOUS).items():
         wave = make(2**18)
         expected = theirs.loss(theirs.sample(wave), wave, 0)

@@ -20,7 +20,7 @@ _UNITS = {
     "gain": "a ratio",
     "skew": "samples",
     "drift": "samples a sample",
-    "droop": "a share of the gain",
+    "droop": "samples squared",
     "jitter": "samples",
     "noise": "LSB",
 }
@@ -36,7 +36,7 @@ class Converter:
     left out there are two channels. `jitter` (samples) and `noise` (LSB) are the rms of white Gaussians.
 
     Two more lists make a channel's gain vary with frequency. `bandwidth` is the −3 dB frequency of one pole,
-    as a fraction of fs. `droop` is the share of the gain that is lost at fs/2; it grows as f², with no delay.
+    as a fraction of fs. `droop` scales the gain by 1 − droop·ω², with ω in radians a sample.
     """
 
     bits: int
@@ -74,12 +74,12 @@ class Converter:
 
     @classmethod
     def drawn(
-        cls, bits: int, channels: int = 2, seed: int = 0, scale: float = 1.0, droop: float = 0.0
+        cls, bits: int, channels: int = 2, seed: int = 0, scale: float = 1.0, bandwidth_mismatch: float = 0.0
     ) -> "Converter":
         """A typical converter, with 0.5 LSB of noise. Channel 0 is perfect.
 
         Each other channel is off, either way, by half to all of: `scale` times 1 % in gain, 0.2 % of the
-        range in offset and 0.01 samples in skew; and `droop`.
+        range in offset and 0.01 samples in skew; and `bandwidth_mismatch` in the gain at fs/2, as a droop.
         """
         if channels < 1 or seed < 0:
             raise InputError(
@@ -88,8 +88,9 @@ class Converter:
         random = np.random.default_rng(seed)
         shares = random.uniform(0.5, 1, (4, channels)) * random.choice([-1, 1], (4, channels))
         shares[:, 0] = 0
-        gain, offset, skew, sag = shares * np.c_[[0.01 * scale, 0.002 * scale * 2**bits, 0.01 * scale, droop]]
-        return cls(bits, offset, 1 + gain, skew, noise=0.5, seed=seed, droop=sag / (1 + gain))
+        most = [0.01 * scale, 0.002 * scale * 2**bits, 0.01 * scale, bandwidth_mismatch / math.pi**2]
+        gain, offset, skew, droop = shares * np.c_[most]
+        return cls(bits, offset, 1 + gain, skew, noise=0.5, seed=seed, droop=droop / (1 + gain))
 
     @property
     def channels(self) -> int:
@@ -108,7 +109,7 @@ class Converter:
     def response(self, channel: int, frequency: Floats) -> Complexes:
         """What `bandwidth` and `droop` do to each frequency."""
         pole = 1 + 1j * (frequency / self.bandwidth[channel])
-        return np.asarray((1 - self.droop[channel] * (2 * frequency) ** 2) / pole)
+        return np.asarray((1 - self.droop[channel] * (2 * np.pi * frequency) ** 2) / pole)
 
     def seen_by(self, channel: int, signal: Signal) -> Signal:
         """The signal after that channel's `bandwidth` and `droop`."""
