@@ -34,6 +34,12 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "dtype": {"metavar": "TYPE", "help": "Read the file as raw binary: int8, uint8, int16, '>i2', float32."},
     "channels": {"type": int, "metavar": "N", "help": "Number of interleaved channels."},
     "lanes": {"type": int, "metavar": "N", "help": "Samples in each word, the earliest in the lowest bits."},
+    "order": {
+        "metavar": "N,N,...|reverse",
+        "help": "Where in each group of samples the first in time lies, then the second, and so on.",
+    },
+    "byte_order": {"metavar": "normal|swapped", "help": "Whether to swap the bytes of each sample."},
+    "bit_order": {"metavar": "normal|reversed", "help": "Whether to reverse the bits of each sample."},
     "fs": {"callback": _sample_rate, "metavar": "RATE", "help": "Rate of the whole converter: 3e9, 3GHz."},
     "coding": {"metavar": "twos-complement|offset-binary|volts", "help": "What the numbers stand for."},
     "justify": {"metavar": "left|right", "help": "Where a code sits in a wider word."},

@@ -1,6 +1,5 @@
-"""Files that hold one plain array, which is read from the disk piece by piece: raw, .npy and WAV."""
+"""Files that hold one plain array, which is read from the disk piece by piece: raw and .npy."""
 
-import struct
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -16,10 +15,9 @@ from tiadc.errors import InputError
 NEEDS_DTYPE = (
     "it is binary, in no format that states its type. Give --dtype, such as int8, uint8, int16 or '>i2'."
 )
+CUT_SHORT = "the file ends before its last sample. Copy or save it again."
 
 Rows = Callable[[int, int], Numbers]  # rows from start up to stop, in two dimensions
-
-_PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
 
 
 def matrix_source(rows: Rows, shape: tuple[int, int], request: Request, *, timed: bool = True) -> Source:
@@ -66,7 +64,7 @@ def file_rows(path: Path, offset: int, dtype: np.dtype[Any], width: int) -> Rows
         count = (stop - start) * width
         block = np.fromfile(path, dtype, count, offset=offset + start * width * dtype.itemsize)
         if block.size < count:
-            raise InputError("the file ends before its last sample. Copy or save it again.")
+            raise InputError(CUT_SHORT)
         return block.reshape(-1, width)
 
     return rows
@@ -92,12 +90,6 @@ def read_raw(path: Path, request: Request) -> Source:
     source = matrix_source(rows, (size // dtype.itemsize, 1), request)
     order = "" if dtype.itemsize == 1 else ", big-endian" if dtype.str[0] == ">" else ", little-endian"
     source.notes.insert(0, f"Raw {dtype.name}{order}, from byte {request.skip}.")
-    if dtype.itemsize == 2 and dtype.kind != "f":
-        top = source.read(0, min(source.length, 4096))
-        steps = [np.abs(np.diff(x.astype(np.int16)).astype(float)).sum() for x in (top, top.byteswap())]
-        if steps[0] > 4 * steps[1] and (top & 3).any():
-            other = dtype.newbyteorder().str
-            source.notes.append(f"The samples are far smoother with bytes swapped: try --dtype '{other}'.")
     return source
 
 
@@ -111,7 +103,7 @@ def read_npy(path: Path, request: Request) -> Source:
         offset = stream.tell()
     check_type(dtype)
     if offset + np.prod(shape, dtype=float) * dtype.itemsize > path.stat().st_size:
-        raise InputError("the file ends before its last sample. Copy or save it again.")
+        raise InputError(CUT_SHORT)
     slow, fast = matrix_shape(shape[::-1] if fortran else shape)
     if slow > fast or (slow == fast and not fortran):
         return matrix_source(file_rows(path, offset, dtype, fast), (slow, fast), request)
@@ -130,47 +122,3 @@ def matrix_shape(shape: tuple[int, ...]) -> tuple[int, int]:
         raise InputError(f"its array has the shape {shape}. Save one record, with a column a channel.")
     rows, columns, *_ = [*sizes, 1, 1]
     return rows, columns
-
-
-def read_wav(path: Path, request: Request) -> Source:
-    """The standard library reads no floats, and SciPy cannot read 24 bits in pieces."""
-    chunks: dict[bytes, bytes] = {}
-    with path.open("rb") as stream:
-        order = ">" if stream.read(12).startswith(b"RIFX") else "<"
-        while True:
-            name, size = struct.unpack(f"{order}4sI", stream.read(8))
-            offset = stream.tell()
-            if name == b"data":
-                break
-            chunks[name] = stream.read(min(size, 64))
-            stream.seek(offset + size + size % 2)
-    tag, width, rate, _, frame, _ = struct.unpack_from(f"{order}HHIIHH", chunks[b"fmt "])
-    if tag == _EXTENSIBLE:
-        (tag,) = struct.unpack_from(f"{order}H", chunks[b"fmt "], 24)
-    if tag not in (_PCM, _FLOAT):
-        raise InputError("this WAV file is compressed. Save it as PCM.")
-    present = path.stat().st_size - offset
-    if size == 0xFFFFFFFF:  # RF64, or a recorder that never came back to write the length
-        size = struct.unpack_from("<Q", chunks[b"ds64"], 8)[0] if b"ds64" in chunks else present
-    if size > present:
-        raise InputError("the file ends before its last sample. Copy or save it again.")
-    sample = frame // width
-    if sample == 3:
-        rows = _three_byte_rows(file_rows(path, offset, np.dtype("u1"), frame), order)
-    else:
-        kind = "f" if tag == _FLOAT else "u" if sample == 1 else "i"
-        rows = file_rows(path, offset, np.dtype(f"{order}{kind}{sample}"), width)
-    source = matrix_source(rows, (size // frame, width), request, timed=False)
-    source.notes.insert(0, f"WAV, {8 * sample}-bit {'floats' if tag == _FLOAT else 'PCM'}.")
-    source.row_rate = rate
-    return source
-
-
-def _three_byte_rows(octets: Rows, order: str) -> Rows:
-    def rows(start: int, stop: int) -> Numbers:
-        parts = octets(start, stop).reshape(stop - start, -1, 3).astype(np.int32)
-        low, middle, high = np.moveaxis(parts if order == "<" else parts[..., ::-1], -1, 0)
-        samples: Numbers = (low << 8 | middle << 16 | high << 24) >> 8
-        return samples
-
-    return rows

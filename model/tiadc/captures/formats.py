@@ -12,6 +12,7 @@ from tiadc.captures.request import Request
 from tiadc.captures.sigmf_file import read_sigmf
 from tiadc.captures.source import Source
 from tiadc.captures.text import TEXT_LIMIT, read_text, refuse_oversize
+from tiadc.captures.wav import read_wav
 from tiadc.errors import InputError, TiadcError
 
 _RAW_SUFFIXES = (".bin", ".raw")
@@ -41,7 +42,7 @@ def open_source(path: Path, request: Request) -> Source:
             return binary.read_npy(path, request)
     if head[:4] in (b"RIFF", b"RIFX", b"RF64") and head[8:12] == b"WAVE":
         with _damaged("WAV"):
-            return binary.read_wav(path, request)
+            return read_wav(path, request)
     if head.startswith(b"MATLAB") and head[126:] in (b"IM", b"MI"):
         with _damaged("MATLAB"):
             return containers.read_mat(path, request, hdf5=head.startswith(b"MATLAB 7.3"))
@@ -83,7 +84,7 @@ def _damaged(kind: str) -> Iterator[None]:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             yield
-    except TiadcError:
+    except (TiadcError, MemoryError):
         raise
     except Exception as error:
         reason = (str(error).strip() or type(error).__name__).splitlines()[0][:200].rstrip(".")

@@ -17,17 +17,34 @@ _CLEARLY = 1.25
 
 def integer_scale(source: Source, seen: Survey, request: Request) -> Scale:
     """The likeliest reading. `bits` is the word that it came from, or 0; the caller checks the fit."""
+    request = _with_valid_bits(source, seen, request)
     scale = _signed(source, seen, request)
     shift = _shift(scale, source, seen, request)
     if shift:
         padding = "are always 0 and" if shift <= seen.idle_bits else "are not 0, but"
         note = f"Left-justified: the low {shift} bits {padding} were dropped (--justify right)."
-        bits = max(scale.bits - shift, 0)
+        word = scale.bits or scale.sign_bits or source.word_bits
+        if not word and shift % 2 == 0:  # an odd count is likelier to be a stuck bit than a bus's padding
+            word = next((word for word in _WORDS if word >= signed_width(seen.low, seen.high)), 0)
+        bits = max((word or 0) - shift, 0)
         return replace(scale, bits=bits, lsb=2.0**shift, padded=True, notes=(*scale.notes, note))
     if seen.idle_bits and _varied(seen) and not request.justify:
         note = f"Every code is a multiple of {1 << seen.idle_bits}: if they are padded, give --justify left."
         return replace(scale, notes=(*scale.notes, note))
     return scale
+
+
+def _with_valid_bits(source: Source, seen: Survey, request: Request) -> Request:
+    """A header that gives the valid bits stands in for `--bits` and `--justify left`."""
+    padding = (source.word_bits or 0) - source.valid_bits if source.valid_bits else 0
+    if not padding or request.bits or request.justify == "right":
+        return request
+    if seen.idle_bits < padding and seen.low < seen.high and not request.justify:
+        raise InputError(
+            f"its header says that only the top {source.valid_bits} bits of a word are valid, but the rest "
+            "are not 0. Give --justify left to drop them, or --justify right to keep the whole word."
+        )
+    return replace(request, bits=source.valid_bits, justify="left")
 
 
 def _bus_bits(source: Source) -> int:
@@ -41,6 +58,12 @@ def _varied(seen: Survey) -> bool:
 
 def _signed(source: Source, seen: Survey, request: Request) -> Scale:
     plain = Scale(_bus_bits(source), notes=("Coding: two's complement.",))
+    word = (source.word_bits or 0) if source.valid_bits else 0
+    if source.coding == TWOS_COMPLEMENT and not request.coding:
+        return Scale(word, notes=("Coding: two's complement, as the format fixes it.",))
+    if source.coding == OFFSET_BINARY and not request.coding:
+        word = word or _word(source, seen, replace(request, coding=OFFSET_BINARY))
+        return _unsigned(OFFSET_BINARY, word, source)
     if seen.low < 0:
         if request.coding == OFFSET_BINARY:
             position, value = source.first(lambda x: x < 0) or (0, seen.low)

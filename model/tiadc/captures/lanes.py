@@ -5,31 +5,31 @@ from dataclasses import replace
 
 import numpy as np
 
+from tiadc.captures.order import has_swapped_bytes, swapped_bytes
 from tiadc.captures.request import MAX_BITS, Request
-from tiadc.captures.source import PIECE, Numbers, Source
+from tiadc.captures.source import PIECE, PROBE, Numbers, Source, used_bits
 from tiadc.errors import InputError
 from tiadc.support.arrays import Floats
 
 _USUAL_SLOTS = (8, 16, 32)
 _USUAL_LANES = (32, 16, 12, 10, 8, 6, 4, 3, 2)
 _NARROWEST_SLOT = 8
-_PROBE = 4096
 
 
 def unpack(source: Source, request: Request) -> Source:
     """The samples in the words, earliest in the lowest bits. Several columns take turns, as channels do."""
-    if request.lanes is None:
+    if request.lanes is None and not (source.valid_bits or source.bit_columns):
         _refuse_packed(source, request)
     if (lanes := request.lanes or 1) == 1:
         return source
     used = 0
     for start in range(0, source.length, PIECE):
-        words = _words(source, start, min(start + PIECE, source.length))
+        words = source.words(start, min(start + PIECE, source.length))
         if words is None:
             raise InputError(
                 "it holds numbers that are not whole words. Leave out --lanes, or check --column."
             )
-        used = max(used, _used_bits(words))
+        used = max(used, used_bits(words))
     widths = _slot_widths(source, used, lanes, request)
     if not widths:
         raise InputError(
@@ -43,7 +43,7 @@ def unpack(source: Source, request: Request) -> Source:
 
     def read(start: int, stop: int) -> Numbers:
         first = start // each
-        words = _words(source, first * columns, -(-stop // each) * columns)
+        words = source.words(first * columns, -(-stop // each) * columns)
         assert words is not None
         samples = _slots(words, lanes, slot).reshape(-1, columns, lanes).transpose(0, 2, 1).ravel()
         return samples[start - first * each : stop - first * each]
@@ -58,21 +58,9 @@ def unpack(source: Source, request: Request) -> Source:
         word_bits=slot,
         bit_patterns=True,
         exact=None,
+        coding=None,
+        valid_bits=None,
     )
-
-
-def _words(source: Source, start: int, stop: int) -> Numbers | None:
-    """The numbers as exact integers, if they are."""
-    numbers = (source.exact or source.read)(start, stop)
-    if numbers.dtype.kind == "f":
-        whole = (numbers == np.rint(numbers)).all() and float(np.abs(numbers).max(initial=0)) < 2.0**53
-        return numbers.astype(np.int64) if whole else None
-    return numbers
-
-
-def _used_bits(words: Numbers) -> int:
-    low, high = int(words.min()), int(words.max())
-    return max(high, -low - 1).bit_length() + (low < 0)
 
 
 def _slot_widths(source: Source, used: int, lanes: int, request: Request) -> list[int]:
@@ -92,28 +80,30 @@ def _slots(words: Numbers, lanes: int, slot: int) -> Numbers:
     if words.dtype != object:
         words = words.astype(np.int64 if lanes * slot <= 64 else object)
     return np.column_stack(
-        [(words >> lane * slot & (1 << slot) - 1).astype(np.int64) for lane in range(lanes)]
+        [((words >> (lane * slot)) & ((1 << slot) - 1)).astype(np.int64) for lane in range(lanes)]
     )
 
 
 def _probes(source: Source) -> Iterator[Numbers]:
-    """Words of the first column. From the middle too, since a record may start before its signal does."""
-    rows = source.length // source.columns
-    for first in sorted({0, max(rows - _PROBE, 0) // 2}) if rows else ():
-        words = _words(source, first * source.columns, min(first + _PROBE, rows) * source.columns)
-        if words is not None:
+    """Words of the first column."""
+    for span in source.probes(PROBE):
+        if (words := source.words(*span)) is not None:
             yield words[:: source.columns]
 
 
 def _refuse_packed(source: Source, request: Request) -> None:
     for words in _probes(source):
-        used = _used_bits(words)
+        used = used_bits(words)
         for lanes in _USUAL_LANES:
             for slot in _slot_widths(source, used, lanes, request):
                 if slot >= _NARROWEST_SLOT and used > (lanes - 1) * slot and _packed(words, lanes, slot):
+                    swapped = has_swapped_bytes(_slots(words, lanes, slot).ravel(), slot)
+                    fault, cure = (
+                        (" with a wrong byte order", " --byte-order swapped") if swapped else ("", "")
+                    )
                     raise InputError(
-                        f"each of its words seems to hold {lanes} samples, in {slot}-bit slots. "
-                        f"Give --lanes {lanes} to unpack them, or --lanes 1 if a word is one sample."
+                        f"each of its words seems to hold {lanes} samples, in {slot}-bit slots{fault}. "
+                        f"Give --lanes {lanes}{cure} to unpack them, or --lanes 1 if a word is one sample."
                     )
 
 
@@ -123,6 +113,8 @@ def _packed(words: Numbers, count: int, width: int) -> bool:
     if step & (step - 1):  # scaled codes, such as microvolts
         return False
     slots, size = _slots(words, count, width), 2.0**width
+    if has_swapped_bytes(slots.ravel(), width):
+        slots = swapped_bytes(slots, width)
     for shift in (0, size / 2):  # offset binary, and two's complement
         lanes = (slots + shift) % size / size
         spreads = lanes.std(axis=0)

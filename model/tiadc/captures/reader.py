@@ -11,8 +11,11 @@ from tiadc.captures.capture import Capture
 from tiadc.captures.formats import open_source
 from tiadc.captures.integers import integer_scale
 from tiadc.captures.lanes import unpack
+from tiadc.captures.order import in_bit_order, in_time_order
 from tiadc.captures.request import (
+    BIT_ORDERS,
     BLANK_ROWS,
+    BYTE_ORDERS,
     CODINGS,
     DECIMAL_MARKS,
     MAX_BITS,
@@ -20,6 +23,8 @@ from tiadc.captures.request import (
     SIDES,
     VOLTS,
     Request,
+    listed,
+    sample_order,
     spelling,
 )
 from tiadc.captures.scale import NARROWEST, WIDEST, Scale, signed_width
@@ -44,6 +49,11 @@ def read_capture(
     lanes: int | None = None,
     default_bits: int | None = None,
     blank_rows: str | None = None,
+    order: str | Sequence[int] | None = None,
+    byte_order: str | None = None,
+    bit_order: str | None = None,
+    valid: str | Sequence[str | int] | None = None,
+    recording: str | None = None,
 ) -> Capture:
     """Read a record of samples, or raise an `InputError` that names the option which would settle it.
 
@@ -51,10 +61,8 @@ def read_capture(
     it, and it stands in for `bits`. With neither, the width is inferred. Every sample is checked here, so
     a capture that is returned reads to its end.
     """
-    if column is not None and not isinstance(column, str):
-        column = ",".join(map(str, column)) if isinstance(column, Sequence) else str(column)
     request = Request(
-        column=column,
+        column=listed(column),
         bits=bits,
         radix=spelling("radix", radix, RADIXES),
         dtype=dtype,
@@ -67,6 +75,11 @@ def read_capture(
         lanes=lanes,
         default_bits=default_bits,
         blank_rows=spelling("blank-rows", blank_rows, BLANK_ROWS),
+        order=sample_order(listed(order)),
+        byte_order=spelling("byte-order", byte_order, BYTE_ORDERS),
+        bit_order=spelling("bit-order", bit_order, BIT_ORDERS),
+        valid=listed(valid),
+        recording=recording,
     )
     try:
         with np.errstate(all="ignore"):  # damaged numbers are named in an error instead
@@ -75,6 +88,11 @@ def read_capture(
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}. Check the path.") from None
+    except MemoryError:
+        raise InputError(
+            f"{path}: there is not enough memory to read it. "
+            "Cut it, or save it as .npy or raw binary, which are read in pieces."
+        ) from None
 
 
 def _read(path: Path, request: Request) -> Capture:
@@ -94,7 +112,7 @@ def _read(path: Path, request: Request) -> Capture:
 
 
 def _decode(source: Source, request: Request) -> tuple[Source, Survey, Scale]:
-    source = unpack(source, request)
+    source = in_time_order(in_bit_order(unpack(source, request), request), request)
     seen = survey(source)
     find_scale = integer_scale if seen.whole and request.coding != VOLTS else fraction_scale
     return source, seen, find_scale(source, seen, request)
@@ -102,18 +120,29 @@ def _decode(source: Source, request: Request) -> tuple[Source, Survey, Scale]:
 
 def _decode_apart(source: Source, request: Request) -> tuple[Source, Survey, Scale]:
     """Turn each column into codes by its own radix and width, and only then interleave them."""
-    parts, _, scales = zip(*(_decode(replace(part, notes=[]), request) for part in source.parts), strict=True)
-    codes = from_columns(
-        [scale.values(part.read(0, part.length)) for part, scale in zip(parts, scales, strict=True)]
-    )
+    alone = replace(request, order=None)
+    parts, _, scales = zip(*(_decode(replace(part, notes=[]), alone) for part in source.parts), strict=True)
     notes = [note for each in (*parts, *scales) for note in each.notes]
+    shared = replace(scales[0], notes=tuple(dict.fromkeys(notes)))
+    alike = (
+        len({(replace(scale, notes=()), part.word_bits) for part, scale in zip(parts, scales, strict=True)})
+        == 1
+    )
+    codes = from_columns(
+        [
+            part.read(0, part.length) if alike else scale.values(part.read(0, part.length))
+            for part, scale in zip(parts, scales, strict=True)
+        ]
+    )
     joint = Scale(
         max(scale.bits for scale in scales),
+        whole=False,
         on_grid=all(scale.on_grid for scale in scales),
         notes=("Each column was decoded by its own radix and width.", *dict.fromkeys(notes)),
     )
     source = replace(source, length=codes.length, read=codes.read, lanes=parts[0].lanes, parts=[])
-    return source, survey(source), joint
+    source = in_time_order(replace(source, word_bits=parts[0].word_bits if alike else None), request)
+    return source, survey(source), shared if alike else joint
 
 
 def _width(source: Source, seen: Survey, scale: Scale, request: Request) -> tuple[int, str]:

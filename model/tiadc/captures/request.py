@@ -1,7 +1,7 @@
 """What the user said about a file, checked once."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 from tiadc.errors import InputError
@@ -9,6 +9,7 @@ from tiadc.errors import InputError
 MAX_BITS = 32
 MAX_CHANNELS = 64
 MAX_LANES = 64
+MAX_ORDER = 1024
 
 TWOS_COMPLEMENT, OFFSET_BINARY, VOLTS = "twos-complement", "offset-binary", "volts"
 CODINGS = {
@@ -24,6 +25,12 @@ RADIXES = {
 }
 SIDES = {"left": "left", "right": "right"}
 BLANK_ROWS = {"skip": "skip", "refuse": "refuse"}
+REVERSE = "reverse"
+BYTE_ORDERS = {"normal": "normal", "swapped": "swapped", "swap": "swapped"}
+BIT_ORDERS = {
+    **dict.fromkeys(["normal", "msb-first"], "normal"),
+    **dict.fromkeys(["reversed", REVERSE, "lsb-first"], "reversed"),
+}
 DECIMAL_MARKS = {"point": "point", ".": "point", "comma": "comma", ",": "comma"}
 
 
@@ -44,6 +51,11 @@ class Request:
     lanes: int | None = None
     default_bits: int | None = None
     blank_rows: str | None = None
+    order: tuple[int, ...] | str | None = None
+    byte_order: str | None = None
+    bit_order: str | None = None
+    valid: str | None = None
+    recording: str | None = None
 
     def __post_init__(self) -> None:
         if self.bits is not None and not 2 <= self.bits <= MAX_BITS:
@@ -72,3 +84,24 @@ def spelling(option: str, value: str | int | None, known: Mapping[str, str]) -> 
     except KeyError:
         choices = ", ".join(dict.fromkeys(known.values()))
         raise InputError(f"--{option} is {value!r}. Give one of: {choices}.") from None
+
+
+def listed(value: str | int | Iterable[str | int] | None) -> str | None:
+    """One name or several, as the command line would give them."""
+    if value is None or isinstance(value, str):
+        return value
+    return ",".join(map(str, value)) if isinstance(value, Iterable) else str(value)
+
+
+def sample_order(text: str | None) -> tuple[int, ...] | str | None:
+    if text is None:
+        return None
+    if text.strip().lower() in (REVERSE, "reversed"):
+        return REVERSE
+    words = text.replace(",", " ").split()
+    if not 0 < len(words) <= MAX_ORDER or sorted(words) != sorted(map(str, range(len(words)))):
+        raise InputError(
+            f"--order is {text[:80]!r}. Give {REVERSE}, or each place in a group of up to {MAX_ORDER} "
+            "samples once, from 0, as in 0,2,1,3."
+        )
+    return tuple(map(int, words))

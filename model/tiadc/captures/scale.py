@@ -20,6 +20,7 @@ class Scale:
     sign_bits: int | None = None
     on_grid: bool = True  # whatever lies between two codes is only the file's rounding
     padded: bool = False  # whatever lies below the LSB is no part of the code
+    whole: bool = True  # the numbers are words, not volts or fractions
     notes: tuple[str, ...] = ()
 
     def values(self, numbers: Numbers) -> Floats:

@@ -12,6 +12,7 @@ from tiadc.errors import InputError
 Numbers = NDArray[Any]
 
 PIECE = 1 << 18
+PROBE = 4096  # rows that are enough to judge a record by
 _LARGEST = 1e30
 
 
@@ -32,6 +33,23 @@ class Source:
     stated_bits: int | None = None  # a word's width, from a bus's name or from padded digits
     exact: Callable[[int, int], Numbers] | None = None  # as `read`, for words too wide for a float
     parts: list["Source"] = field(default_factory=list)  # the columns, if each is stored in its own way
+    coding: str | None = None  # if the format fixes it
+    valid_bits: int | None = None  # the top bits of each word, if the format says that they are the code
+    bit_columns: bool = False  # each word was joined from nameless columns, the first one highest
+
+    def words(self, start: int, stop: int) -> Numbers | None:
+        """The numbers as exact integers, if they are."""
+        numbers = (self.exact or self.read)(start, stop)
+        if numbers.dtype.kind == "f":
+            whole = (numbers == np.rint(numbers)).all() and float(np.abs(numbers).max(initial=0)) < 2.0**53
+            return numbers.astype(np.int64) if whole else None
+        return numbers
+
+    def probes(self, size: int) -> list[tuple[int, int]]:
+        """Spans of whole rows: the first, and the middle, since a record may start before its signal."""
+        rows = self.length // self.columns
+        firsts = sorted({0, max(rows - size, 0) // 2}) if rows else []
+        return [(first * self.columns, min(first + size, rows) * self.columns) for first in firsts]
 
     def pieces(self, size: int = PIECE) -> Iterator[Numbers]:
         for start in range(0, self.length, size):
@@ -45,9 +63,14 @@ class Source:
         return None
 
 
+def used_bits(words: Numbers) -> int:
+    low, high = int(words.min()), int(words.max())
+    return max(high, -low - 1).bit_length() + (low < 0)
+
+
 def from_columns(columns: Sequence[Numbers]) -> Source:
     """Interleave columns of one length."""
-    samples = np.column_stack(columns).ravel()
+    samples = np.column_stack(columns).ravel() if len(columns) > 1 else columns[0]
     return Source(samples.size, lambda start, stop: samples[start:stop], columns=len(columns))
 
 

@@ -19,7 +19,9 @@ def fraction_scale(source: Source, seen: Survey, request: Request) -> Scale:
     """The likeliest reading. `bits` is 0 unless the samples were scaled to a width."""
     if request.coding == OFFSET_BINARY:
         raise InputError("it holds fractions, which offset binary does not. Leave out --coding.")
-    in_lsbs = Scale(0, on_grid=False, notes=("Coding: fractional LSBs (else give --coding volts).",))
+    in_lsbs = Scale(
+        0, on_grid=False, whole=False, notes=("Coding: fractional LSBs (else give --coding volts).",)
+    )
     if request.coding not in (None, VOLTS):
         return in_lsbs
     grid = _grid(source, seen)
@@ -41,13 +43,13 @@ def fraction_scale(source: Source, seen: Survey, request: Request) -> Scale:
                 break
         if needed <= (request.width or WIDEST) or not printed:
             note = f"Coding: volts on a grid; one LSB is {lsb:.6g}, and code 0 is {origin:.6g} (--coding)."
-            return Scale(0, lsb, origin, notes=(note,))
+            return Scale(0, lsb, origin, whole=False, notes=(note,))
     bits = request.width or _FREE_BITS
     lsb = max(seen.high - zero, zero - seen.low) / (_HEADROOM * (2 ** (bits - 1) - 1)) or 1.0
     note = (
         f"Coding: volts on no grid, scaled so that one LSB is {lsb:.6g} and code 0 is {zero:.6g} (--coding)."
     )
-    return Scale(bits, lsb, zero, on_grid=False, notes=(note,))
+    return Scale(bits, lsb, zero, on_grid=False, whole=False, notes=(note,))
 
 
 def _is_power(step: float, base: int) -> bool:
