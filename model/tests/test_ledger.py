@@ -88,3 +88,26 @@ def test_an_interrupted_delivery_changes_nothing(tmp_path):
         write_text(stage / "a", "2")
         raise KeyboardInterrupt
     assert contents(tmp_path) == {"a": "1"}
+
+
+def test_a_failed_delivery_leaves_no_new_folder(tmp_path):
+    with pytest.raises(KeyboardInterrupt), delivering(tmp_path / "new" / "deeper", "one"):
+        raise KeyboardInterrupt
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_crlf_line_ends_are_no_edit(tmp_path, capsys):
+    # The first line puts a CRLF astride the pieces in which a file is read.
+    deliver(tmp_path, {"a": "1" * (2**20 - 1) + "\n2\n", "old": "1\n"})
+    for path in tmp_path.iterdir():
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    deliver(tmp_path, {"a": "3\n"})
+    assert (contents(tmp_path), capsys.readouterr().err) == ({"a": "3\n"}, "")
+
+
+def test_an_abandoned_stage_is_swept_up_and_a_living_one_is_not(tmp_path):
+    write_text(tmp_path / ".tiadc-0123abcd" / "files" / "half", "1")
+    with delivering(tmp_path, "one") as stage:
+        write_text(stage / "a", "1")
+        deliver(tmp_path, {"b": "2"}, "two")
+    assert contents(tmp_path) == {"a": "1", "b": "2"}

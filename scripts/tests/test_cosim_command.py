@@ -34,12 +34,6 @@ def test_a_module_with_other_ports_fails_the_check(cli, icarus, tmp_path):
     assert "must have 1 bits, but there is none" in outcome.out
 
 
-def test_a_netlist_runs_whatever_its_suffix(cli, simulator, tmp_path):
-    (tmp_path / "net.vg").write_text(core_verilog(load_spec(None, SMALL[1::2])))
-    outcome = cli("cosim", *SMALL, "--rtl", "net.vg", "--sim", simulator.name, "--only", "core_tone")
-    assert outcome.status == 0, outcome.out
-
-
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -101,3 +95,15 @@ def test_a_steady_soak_converges_undisturbed(cli, verilator):
     )
     assert (outcome.status, outcome.json["samples"], outcome.json["counts"]["writes"]) == (0, 100_000, 0)
     assert outcome.json["skew"] == pytest.approx([0, 0.01], abs=0.002)
+
+
+def test_a_netlist_runs_whatever_its_suffix_and_whatever_is_in_any_path(
+    cli, simulator, tmp_path, monkeypatch
+):
+    odd = tmp_path / """a "b" 'c' $d #e:"""
+    assert cli("vectors", *SMALL, "--only", "core_tone", "-o", odd).status == 0
+    (odd / "body.vh").write_text(core_verilog(load_spec(None, SMALL[1::2])))
+    (odd / 'my "net".vg').write_text('`include "body.vh"\n')
+    monkeypatch.setattr("tempfile.tempdir", str(odd))
+    outcome = cli("cosim", "--vectors", odd, "--rtl", odd / 'my "net".vg', "--sim", simulator.name, "-o", odd)
+    assert outcome.status == 0, outcome.out + outcome.err

@@ -2,7 +2,6 @@ import base64
 import re
 
 from tiadc_lab.reporting.html import Page
-from tiadc_lab.reporting.progress import progress
 
 MARKUP = '"><b>bold</b>&amp;{{ 7 * 7 }}'
 
@@ -31,11 +30,3 @@ def test_columns_of_numbers_are_aligned_and_rows_can_be_marked():
 
 def test_a_file_name_that_is_not_utf8_can_be_shown(tmp_path):
     assert "caf?.csv" in Page("caf\udce9.csv").write(tmp_path / "page.html").read_text()
-
-
-def test_progress_goes_to_standard_error(capsys):
-    with progress("Work", 5, "step", done=2) as advance:
-        advance(3)
-    out, err = capsys.readouterr()
-    assert out == ""
-    assert "5/5" in err

@@ -10,16 +10,18 @@ from collections.abc import Sequence
 import click
 
 from tiadc.errors import TiadcError
+from tiadc.support.files import NO_ROOM
+from tiadc.support.processes import memory_advice
 from tiadc_cli import commands
+from tiadc_cli.interrupts import Interrupts
 
 BAD_INPUT = 2
-INTERRUPTED = 130
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(package_name="tiadc", prog_name="tiadc")
 def cli() -> None:
-    """Calibrate two-channel time-interleaved ADCs: model, Verilog, vectors and proof.
+    """Calibrate time-interleaved ADCs: model, Verilog, vectors and proof.
 
     \b
     Example:
@@ -38,12 +40,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         # The terminal may lack a symbol of ours, and a file's name may be in no encoding at all.
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    interrupts = Interrupts()
     try:
-        status = cli.main(list(arguments) or ["--help"], prog_name="tiadc", standalone_mode=False)
-    except click.Abort:
+        with interrupts:
+            status = cli.main(list(arguments) or ["--help"], prog_name="tiadc", standalone_mode=False)
+    except (click.Abort, KeyboardInterrupt):
         click.echo("tiadc: interrupted", err=True)
-        return INTERRUPTED
-    except (click.ClickException, TiadcError, OSError) as error:
+        return interrupts.status
+    except (click.ClickException, TiadcError, OSError, MemoryError) as error:
         message = _describe(error)
         click.echo(f"tiadc: error: {message}", err=True)
         if "--json" in arguments:
@@ -57,6 +61,13 @@ def _describe(error: Exception) -> str:
         return f"{error.format_message()} See `{error.ctx.command_path} --help`."
     if isinstance(error, click.ClickException):
         return error.format_message()
+    if isinstance(error, MemoryError):
+        return f"out of memory.{memory_advice() or ' Use a shorter record, or a smaller core.'}"
+    if isinstance(error, OSError) and error.errno in NO_ROOM:
+        return (
+            f"there is no room to write {error.filename or 'the result'}: {error.strerror}. "
+            "Free some space there, or choose another folder with -o, or with TMPDIR for scratch files."
+        )
     if isinstance(error, OSError) and error.filename:
         return f"{error.filename}: {error.strerror}"
     return str(error)

@@ -1,12 +1,13 @@
 """Options and output that the commands share."""
 
 import json
-import math
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
+
+from tiadc_lab.reporting.facts import plain
 
 if TYPE_CHECKING:
     from tiadc.spec import Spec
@@ -47,19 +48,6 @@ def load_spec(source: str | None, settings: tuple[str, ...]) -> "Spec":
 
 def report(as_json: bool, facts: Mapping[str, Any], text: str, *, passed: bool = True) -> None:
     """Print a command's result for a program or for a person, and exit 1 if its check failed."""
-    click.echo(json.dumps(_plain(facts), indent=2) if as_json else text)
+    click.echo(json.dumps(plain(facts), indent=2) if as_json else text)
     if not passed:
         raise click.exceptions.Exit(CHECK_FAILED)
-
-
-def _plain(value: Any) -> Any:
-    """Reduce to strict JSON, which has no NaN, paths or NumPy types."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return str(value) if isinstance(value, Path) else value

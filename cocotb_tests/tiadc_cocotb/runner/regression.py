@@ -1,14 +1,16 @@
 """The cocotb regression: vector sets, played on the Verilog under each simulator."""
 
 import os
-import tempfile
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from pathlib import Path
 
 from tiadc.errors import InputError
 from tiadc.spec import Spec
-from tiadc.support.files import make_directory, write_text
+from tiadc.support import processes
+from tiadc.support.files import scratch_directory, write_text
+from tiadc.support.ledger import delivering
 from tiadc.vectors import VectorSet, find_sets, make_sets, read_set, write_set
 from tiadc.vectors.sets import DEFAULT_SEED, checked_seed, select_names
 from tiadc_cocotb.runner.designs import Design, blocks_design, core_design
@@ -17,6 +19,7 @@ from tiadc_cocotb.runner.simulators import SIMULATORS, Simulator, find_simulator
 from tiadc_cocotb.runner.verdict import Case, Report
 
 JUNIT_FILE = "results.xml"
+LEDGER_OWNER = "cosim"
 
 _Sets = dict[Path, VectorSet]
 
@@ -42,15 +45,13 @@ def cosimulate(
     checked_seed(seed)
     if waves and not directory:
         raise InputError("waveforms need a folder to go into. Give `directory`.")
-    with tempfile.TemporaryDirectory(prefix="tiadc-cosim-") as name:
-        scratch = Path(name)
+    delivery = delivering(directory, LEDGER_OWNER, adding=True) if directory else nullcontext()
+    with delivery as stage, scratch_directory("cosim") as scratch:
         groups = _groups(_choose_sets(source, only, seed, bool(rtl), scratch / "vectors"))
-        if directory:
-            make_directory(directory)
 
         def run(title: str, design: Design, simulator: Simulator) -> tuple[list[Case], list[Path]]:
             label = f"{simulator.name}-{title}"
-            keep = directory / label if directory else None
+            keep = stage / label if stage else None
             folders = list(groups[title])
             cases, kept = simulate(
                 design, folders, simulator, scratch / label, seed=seed, waves=waves, keep=keep
@@ -70,16 +71,18 @@ def cosimulate(
                     design = blocks_design(sets, scratch / title)
                 runs += [pool.submit(run, title, design, simulator) for simulator in found]
             results = [each.result() for each in runs]
+        except KeyboardInterrupt:
+            pool.shutdown(wait=False, cancel_futures=True)
+            processes.stop_all()
+            raise
         finally:
             pool.shutdown(cancel_futures=True)
 
-    files = [directory / JUNIT_FILE] if directory else []
-    report = Report(
-        [case for cases, _ in results for case in cases],
-        files + [path for _, kept in results for path in kept],
-    )
-    if directory:
-        write_text(directory / JUNIT_FILE, report.junit())
+        names = [JUNIT_FILE, *(path.name for _, kept in results for path in kept)]
+        files = [directory / name for name in names] if directory else []
+        report = Report([case for cases, _ in results for case in cases], files)
+        if stage:
+            write_text(stage / JUNIT_FILE, report.junit())
     return report
 
 
@@ -91,7 +94,11 @@ def _choose_sets(
         sets = {write_set(vectors, scratch): vectors for vectors in made}
     else:
         sets = {folder: read_set(folder) for folder in find_sets(Path(source))}
-        wanted = select_names(list(dict.fromkeys(each.name for each in sets.values())), only, str(source))
+        known = list(dict.fromkeys(each.name for each in sets.values()))
+        cores = [each.name for each in sets.values() if each.interface.block == "core"]
+        # A set that the user named is one of the core's, whatever it is called.
+        choices = [name for choice in only for name in (cores if choice == "core" and cores else [choice])]
+        wanted = select_names(known, choices, str(source))
         sets = {folder: each for folder, each in sets.items() if each.name in wanted}
     if core_only:
         blocks = [each.name for each in sets.values() if each.interface.block != "core"]

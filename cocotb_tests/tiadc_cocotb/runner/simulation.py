@@ -2,11 +2,11 @@
 
 import json
 import shutil
-import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
+from tiadc.support import processes
 from tiadc.support.files import make_directory, replacing, write_text
 from tiadc_cocotb.runner import launch
 from tiadc_cocotb.runner.designs import Design
@@ -54,8 +54,7 @@ def simulate(
     common = {"hdl_toplevel": design.top, "build_dir": str(folder), "waves": waves}
     build = {
         "sources": [str(design.source)],
-        "includes": [str(design.source.parent)],
-        "build_args": _verilator_flags(design, folder) if verilator else [],
+        "build_args": [*design.include_flags, *(_verilator_flags(design, folder) if verilator else [])],
         "log_file": str(build_log),
     }
     test = {
@@ -69,9 +68,7 @@ def simulate(
     command = [sys.executable, "-P", launch.__file__, str(write_text(folder / "run.json", json.dumps(order)))]
     environment = {key: value for key, value in simulator.environment.items() if not key.startswith(_FOREIGN)}
     with log.open("w") as output:
-        status = subprocess.run(
-            command, env=environment, stdin=subprocess.DEVNULL, stdout=output, stderr=output, check=False
-        ).returncode
+        status = processes.run(command, env=environment, stdout=output, stderr=output).returncode
     if status == launch.BUILD_FAILED:
         raise design.build_error(simulator.name, build_log.read_text(errors="replace"))
 

@@ -14,6 +14,7 @@ from importlib import metadata
 from pathlib import Path
 
 from tiadc.errors import InputError, ToolError
+from tiadc.support import processes
 from tiadc.support.files import cache_directory
 
 SIMULATORS = ("icarus", "verilator")
@@ -113,7 +114,7 @@ def _locate(program: str, environment: Mapping[str, str], simulator: str, cure: 
 
 def _ask_version(executable: Path, environment: Mapping[str, str], cure: str) -> str:
     try:
-        answer = subprocess.run([executable, "-V"], env=environment, capture_output=True, timeout=60)
+        answer = processes.run([executable, "-V"], env=environment, capture_output=True, timeout=60)
     except (OSError, subprocess.TimeoutExpired) as error:
         raise ToolError(f"{executable} does not run: {error}. {cure}") from None
     banner = (answer.stdout + answer.stderr).decode(errors="replace").strip().partition("\n")[0]

@@ -7,7 +7,7 @@ from tiadc.errors import InputError, SpecError
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import Port, block_interfaces, core_interface
 from tiadc.support.arrays import Ints
-from tiadc.support.files import replacing, write_text
+from tiadc.support.files import STAGE_PATTERN, replacing, write_text
 from tiadc.vectors import hexfile
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.manifest import FILE_NAME, Coefficients, Layout, Manifest, Signal, Word, read_manifest
@@ -57,7 +57,12 @@ def find_sets(directory: Path) -> list[Path]:
     """The folder itself if it is a set, and the sets anywhere below it."""
     if not directory.is_dir():
         raise InputError(f"{directory} is not a folder. Give one that `tiadc vectors` wrote.")
-    found = sorted(path.parent for path in directory.rglob(FILE_NAME))
+    found = sorted(
+        path.parent
+        for path in directory.rglob(FILE_NAME)
+        # What a killed command left half made is no set.
+        if not any(folder.match(STAGE_PATTERN) for folder in path.relative_to(directory).parents)
+    )
     if not found:
         raise InputError(
             f"{directory} holds no {FILE_NAME}, so no vector set. Export some with `tiadc vectors`."

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Literal
 
 from tiadc.errors import ToolError
+from tiadc.support import processes
 from tiadc.support.files import cache_directory
 
 Tool = Literal["yosys", "nextpnr-ecp5", "sby"]
@@ -71,11 +72,10 @@ def _compile_once(tool: str) -> None:
 def _execute(command: Sequence[str], folder: Path, check: bool) -> subprocess.CompletedProcess[str]:
     # sby finds its helpers and the solver on PATH.
     path = [str(Path(command[0]).parent), sysconfig.get_path("scripts"), *os.get_exec_path()]
-    result = subprocess.run(
+    result = processes.run(
         command,
         cwd=folder,
         env={**os.environ, "PATH": os.pathsep.join(path)},
-        stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
         text=True,
@@ -84,6 +84,7 @@ def _execute(command: Sequence[str], folder: Path, check: bool) -> subprocess.Co
     if check and result.returncode:
         tail = "\n".join(result.stdout.splitlines()[-_TAIL_LINES:])
         raise ToolError(
-            f"{Path(command[0]).name} failed with status {result.returncode}. Its log ends:\n{tail}"
+            f"{Path(command[0]).name} failed with status {result.returncode}."
+            f"{processes.memory_advice()} Its log ends:\n{tail}"
         )
     return result

@@ -82,29 +82,33 @@ def command(
             "--soak makes its own stimulus for Verilator: drop --vectors, --only, --waves and --sim."
         )
 
-    from tiadc.support.files import make_directory, write_text
+    from tiadc.support.files import write_text
+    from tiadc.support.ledger import delivering
     from tiadc_cocotb.campaigns.soak import soak
-    from tiadc_cocotb.runner.regression import JUNIT_FILE, cosimulate
+    from tiadc_cocotb.runner.regression import JUNIT_FILE, LEDGER_OWNER
+    from tiadc_lab import api
     from tiadc_lab.reporting.progress import progress
 
     if samples:
         spec = load_spec(source, settings)
-        make_directory(directory)
-        with progress("soak", samples, "sample") as advance:
+        with (
+            delivering(directory, LEDGER_OWNER, adding=True) as stage,
+            progress("soak", samples, "sample") as advance,
+        ):
             soaked = soak(spec, samples, seed=seed, steady=steady, rtl=rtl, progress=advance)
-        write_text(directory / JUNIT_FILE, soaked.junit())
+            write_text(stage / JUNIT_FILE, soaked.junit())
         report(as_json, soaked.facts(), soaked.text(), passed=soaked.passed)
         return
 
-    result = cosimulate(
-        vectors or load_spec(source, settings),
-        simulators or SIMULATORS,
+    result = api.cosim(
+        None if vectors else load_spec(source, settings),
+        directory,
+        simulators=simulators or SIMULATORS,
+        vectors=vectors,
         rtl=rtl,
         only=only,
         seed=seed,
-        directory=directory,
         waves=waves,
         progress=lambda line: click.echo(line, err=True),
     )
-    written = f"Wrote to {directory}: " + ", ".join(path.name for path in result.files)
-    report(as_json, result.facts(), f"{result.text()}\n{written}", passed=result.passed)
+    report(as_json, result.facts(), result.text(), passed=result.passed)

@@ -34,11 +34,7 @@ def command(
     """
     spec = load_spec(source, settings)
 
-    from tiadc_rtl.export.delivery import write_core
+    from tiadc_lab import api
 
-    files = write_core(spec, directory, clock_mhz=clock_mhz, blocks=blocks)
-    facts = {"name": spec.name, "hash": f"{spec.digest:08x}", "latency": spec.latency, "files": files}
-    lines = [f"  {role:10} {path}" for role, path in files.items()]
-    report(
-        as_json, facts, "\n".join([f"Wrote {spec.name}, with a latency of {spec.latency} samples:", *lines])
-    )
+    core = api.generate(spec, directory, clock_mhz=clock_mhz, blocks=blocks)
+    report(as_json, core.facts(), core.text())

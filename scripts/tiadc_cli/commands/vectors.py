@@ -22,6 +22,7 @@ from tiadc_cli.records import read_record, record_options
     "--only", multiple=True, metavar="SET", help="Write this set alone; `core` is all the core's. Repeatable."
 )
 @click.option("--seed", type=int, default=1, show_default=True, help="Seed of the stimuli.")
+@click.option("--name", metavar="SET", help="Name the set of --input.  [default: core_capture]")
 @record_options(required=False)
 @json_option
 def command(
@@ -31,6 +32,7 @@ def command(
     check: Path | None,
     only: tuple[str, ...],
     seed: int,
+    name: str | None,
     path: Path | None,
     passes: int,
     reading: dict[str, Any],
@@ -43,29 +45,27 @@ def command(
     \b
     Examples:
       tiadc vectors full-10 -o golden
+      tiadc vectors full-10 --input bench.csv --name bench -o golden
       tiadc vectors --check golden
     """
-    if check and (directory or source or settings or path or only):
+    if check and (directory or source or settings or path or only or name):
         raise click.UsageError("--check takes nothing else: each set carries its own spec.")
     if check:
         _check(check, as_json)
         return
     if not directory:
         raise click.UsageError("Give -o DIR to export, or --check DIR.")
-    if not path and (passes > 1 or reading):
-        raise click.UsageError("--passes and the options for reading a file need --input.")
+    if not path and (passes > 1 or reading or name is not None):
+        raise click.UsageError("--name, --passes and the options for reading a file need --input.")
 
-    from tiadc.vectors import capture_set, make_sets
-    from tiadc_rtl.export.vector_sets import export_sets
+    from tiadc_lab import api
 
     spec = load_spec(source, settings)
-    sets = list(make_sets(spec, seed, only)) if only or not path else []
-    if path:
-        sets.append(capture_set(spec, read_record(spec, path, reading), passes))
-    export_sets(sets, directory)
-    lines = [f"  {each.name:20} {each.beats:9,} beats" for each in sets]
-    facts = {"directory": directory, "sets": [{"name": each.name, "beats": each.beats} for each in sets]}
-    report(as_json, facts, "\n".join([f"Wrote to {directory}:", *lines]))
+    record = read_record(spec, path, reading) if path else None
+    result = api.export_vectors(
+        spec, directory, only=only, seed=seed, samples=record, passes=passes, name=name
+    )
+    report(as_json, result.facts(), result.text())
 
 
 def _check(directory: Path, as_json: bool) -> None:

@@ -1,6 +1,5 @@
 """The time and memory of whole processes, as a user would start them."""
 
-import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
@@ -12,6 +11,7 @@ import numpy as np
 from tiadc.converter import Converter
 from tiadc.errors import ToolError
 from tiadc.signals import coherent_frequency
+from tiadc.support import processes
 from tiadc_lab.benchmarks.figure import Figure
 
 RECORD = 100_000
@@ -39,7 +39,7 @@ class Cost(NamedTuple):
 
 
 def _python(arguments: Sequence[str], folder: str) -> Cost:
-    done = subprocess.run(
+    done = processes.run(
         [sys.executable, "-c", _WATCHER, *arguments], cwd=folder, capture_output=True, text=True
     )
     if done.returncode:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from tiadc.support.files import make_directory, write_text
+from tiadc.support.files import write_text
+from tiadc.support.ledger import delivering
 from tiadc_lab.paper import convergence, curves, spectra, table
 from tiadc_lab.paper.comparison import Row, markdown
 from tiadc_lab.reporting.progress import progress
@@ -28,11 +29,14 @@ class Reproduction:
 
 def reproduce(directory: Path) -> Reproduction:
     """Write a PNG for each study, and `comparison.md`, showing progress on standard error."""
-    make_directory(directory)
     rows, files = [], []
-    with progress("Reproducing the paper", len(STUDIES), "figure") as advance:
+    with (
+        delivering(directory, "paper") as stage,
+        progress("Reproducing the paper", len(STUDIES), "figure") as advance,
+    ):
         for name, study in STUDIES.items():
-            files.append(directory / f"{name}.png")
+            files.append(stage / f"{name}.png")
             rows += study(files[-1])
             advance(1)
-    return Reproduction(rows, [*files, write_text(directory / "comparison.md", markdown(rows) + "\n")])
+        files.append(write_text(stage / "comparison.md", markdown(rows) + "\n"))
+    return Reproduction(rows, [directory / path.name for path in files])

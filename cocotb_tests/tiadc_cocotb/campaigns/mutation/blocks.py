@@ -1,7 +1,6 @@
 """Moves a fault from the core to the same place in one block, and runs that block's own testbench."""
 
 import os
-import subprocess
 from collections.abc import Hashable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -9,6 +8,7 @@ from pathlib import Path
 
 from tiadc.errors import ToolError
 from tiadc.spec.interfaces import Interface
+from tiadc.support import processes
 from tiadc.vectors import VectorSet
 from tiadc_cocotb.campaigns.mutation.faults import Fault, plant_each
 from tiadc_cocotb.campaigns.mutation.netlist import Cell, Net, Netlist
@@ -28,7 +28,7 @@ def run_testbench(source: Path, exported: Path) -> str | None:
         exported,
         icarus.environment,
     )
-    done = subprocess.run(
+    done = processes.run(
         [str(icarus.runtime), program], cwd=exported, capture_output=True, text=True, check=False
     )
     if "FAIL " in done.stdout:

@@ -1,12 +1,12 @@
 """Takes a sample of faults through the core's sets, the proofs, and the blocks' sets."""
 
-import tempfile
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from tiadc.errors import InputError, ToolError
 from tiadc.spec import Spec
+from tiadc.support.files import scratch_directory
 from tiadc.vectors import make_sets
 from tiadc_cocotb.campaigns.mutation import coverage
 from tiadc_cocotb.campaigns.mutation.blocks import run_in_block
@@ -35,8 +35,8 @@ def mutate(
         raise InputError("the vectors leave the register bus idle. Add --set control.registers=false.")
     for name in SIMULATORS:
         find_simulator(name)
-    with tempfile.TemporaryDirectory(prefix="tiadc-mutate-") as scratch:
-        folder, verilog = Path(scratch), core_verilog(spec)
+    with scratch_directory("mutate") as folder:
+        verilog = core_verilog(spec)
         announce("Reading the core")
         netlist = Netlist(verilog, spec.name, folder / "netlist")
         possible = all_faults(netlist)

@@ -1,7 +1,6 @@
 """Builds player.cpp around a core under Verilator, and runs it on exported sets."""
 
 import os
-import subprocess
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from importlib import resources
@@ -14,6 +13,7 @@ from numpy.typing import NDArray
 from tiadc.errors import ToolError
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import core_interface
+from tiadc.support import processes
 from tiadc.support.files import write_text
 from tiadc.vectors import VectorSet
 from tiadc_cocotb.campaigns.mutation.faults import PROBE_BITS
@@ -38,7 +38,7 @@ class Trace(NamedTuple):
 
 
 def execute(command: Sequence[str | Path], folder: Path, environment: Mapping[str, str]) -> str:
-    done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=False)
+    done = processes.run(command, cwd=folder, env=environment, capture_output=True, text=True, check=False)
     if done.returncode:
         raise ToolError(
             f"{Path(command[0]).name} failed with status {done.returncode}: {done.stderr[-1500:]}"

@@ -14,6 +14,7 @@ from tiadc.errors import ToolError
 from tiadc.spec import Spec
 from tiadc.spec.controls import control_ports, status_ports
 from tiadc.spec.interfaces import Port, core_interface
+from tiadc.support import processes
 from tiadc.support.arrays import Ints
 from tiadc.support.files import write_text
 from tiadc.vectors.hexfile import Columns, little_endian
@@ -57,12 +58,12 @@ def build_program(spec: Spec, folder: Path, rtl: Path | None, optimised: bool) -
         ".",
         *VERILATOR_FLAGS,
     ]
-    command += ["--top-module", design.top, f"-I{design.source.parent}", str(design.source)]
+    command += ["--top-module", design.top, *design.include_flags, str(design.source)]
     command += [write_text(folder / "soak.cpp", harness).name, *(["-O3"] if optimised else [])]
     make = ["make", "-f", "Vcore.mk", "-j", str(os.cpu_count()), *(["OPT_FAST=-O2"] if optimised else [])]
 
     def run(step: list[str]) -> None:
-        done = subprocess.run(step, cwd=folder, env=verilator.environment, capture_output=True, check=False)
+        done = processes.run(step, cwd=folder, env=verilator.environment, capture_output=True, check=False)
         if done.returncode:
             raise design.build_error("verilator", (done.stdout + done.stderr).decode(errors="replace"))
 
@@ -105,7 +106,7 @@ def run_program(
     log = program.with_suffix(".log")
     command = [str(program), str(seed % 2**62), str(int(stalls))]
     with log.open("wb") as output, suppress(BrokenPipeError):  # it leaves at the first difference
-        with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=output) as child:
+        with processes.started(command, stdin=subprocess.PIPE, stdout=output, stderr=output) as child:
             assert child.stdin
             for reset, columns in pieces:
                 child.stdin.write(_encode(spec, reset, columns))

@@ -1,6 +1,5 @@
 """Streams a stimulus through the model, and both through the C++ harness."""
 
-import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import asdict, dataclass
@@ -12,6 +11,7 @@ import numpy as np
 from tiadc.errors import InputError, ToolError
 from tiadc.flags import Flag
 from tiadc.spec import Spec
+from tiadc.support.files import scratch_directory
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.responses import CoreResponder
 from tiadc.vectors.sets import DEFAULT_SEED, checked_seed
@@ -112,8 +112,8 @@ def soak(
     checked_seed(seed)
     model = _Model(spec)
     pieces = stimuli.steady(spec, *steady) if steady else stimuli.eventful(spec, seed)
-    with tempfile.TemporaryDirectory(prefix="tiadc-soak-") as folder:
-        program = build_program(spec, Path(folder), rtl, _checked_samples(samples) >= OPTIMISE_FROM)
+    with scratch_directory("soak") as folder:
+        program = build_program(spec, folder, rtl, _checked_samples(samples) >= OPTIMISE_FROM)
         verdict = run_program(program, spec, model.answer(pieces, samples, progress), seed, stalls=True)
     equal = verdict.beats * spec.stream.lanes
     if not verdict.failure and equal < samples:
@@ -128,8 +128,8 @@ def verilated_rate(spec: Spec, samples: int = 1 << 22) -> float:
     """
     tone = stimuli.steady(spec, 0.1, spec.corrector.skew_range / 2)
     pieces = list(_Model(spec).answer(tone, _checked_samples(samples), lambda samples: None))
-    with tempfile.TemporaryDirectory(prefix="tiadc-soak-") as folder:
-        program = build_program(spec, Path(folder), None, optimised=True)
+    with scratch_directory("soak") as folder:
+        program = build_program(spec, folder, None, optimised=True)
         verdict = run_program(program, spec, pieces, DEFAULT_SEED, stalls=False)
     if verdict.failure:
         raise ToolError(f"the Verilated core differs from the model: {verdict.failure}. Run `tiadc cosim`.")

@@ -1,0 +1,9 @@
+"""The commands as functions, for scripts and notebooks. Nothing is written unless a folder is given.
+
+Heavy imports stay inside the functions, so that each command loads only what it needs.
+"""
+
+from tiadc_lab.api.cores import Cosimulated, Exported, Generated, cosim, export_vectors, generate
+from tiadc_lab.api.outcome import Outcome
+
+__all__ = ["Cosimulated", "Exported", "Generated", "Outcome", "cosim", "export_vectors", "generate"]
