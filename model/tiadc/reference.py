@@ -15,6 +15,7 @@ from tiadc.design.detector import band_filter, hilbert_filter, notch_filter
 from tiadc.design.polynomial import fit_polynomial, least_order
 from tiadc.design.structures import STRUCTURES, columns, stages
 from tiadc.errors import InputError
+from tiadc.kernel.compiler import compiled
 from tiadc.spec import Spec
 from tiadc.spec.chopper.defaults import corrector_design
 from tiadc.spec.keys import Settings
@@ -162,7 +163,7 @@ def _filtered(fir: _Filter, signal: Floats, at: int) -> float:
     return total
 
 
-@numba.njit(cache=True, nogil=True, fastmath={"contract"}, _nrt=False)  # type: ignore[untyped-decorator]
+@compiled(nogil=True, fastmath={"contract"}, _nrt=False)
 def _adapt(path: _Path, nodes: Floats, first: int, position: int, skew: float, skews: Floats) -> float:
     """Take the samples in `nodes[0]` from `first`, of which the first is number `position` since reset."""
     for n in range(len(skews)):

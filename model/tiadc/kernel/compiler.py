@@ -22,8 +22,20 @@ def _digest(family: str) -> str:
     return hashlib.sha256(text).hexdigest()[:12]
 
 
+def compiled(**options: Any) -> Callable[[Function], Function]:
+    """`numba.njit`, with a cache if there is anywhere to write one."""
+
+    def decorate(function: Function) -> Function:
+        try:
+            return cast(Function, numba.njit(cache=True, **options)(function))
+        except RuntimeError:  # a read-only install, with no writable home
+            return cast(Function, numba.njit(**options)(function))
+
+    return decorate
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that allocates nothing, and so needs no reference counts."""
     # Numba's cache watches only a function's own file, and would miss a change in what it calls.
     function.__qualname__ += "_" + _digest(Path(function.__code__.co_filename).parent.name)
-    return cast(Function, numba.njit(cache=True, nogil=True, forceinline=True, _nrt=False)(function))
+    return compiled(nogil=True, forceinline=True, _nrt=False)(function)

@@ -11,6 +11,7 @@ from tiadc.errors import InputError
 from tiadc.fixed import Format
 from tiadc.spec.interfaces import Port
 from tiadc.spec.keys import Coding, Justify
+from tiadc.support.documents import parse_json
 
 FORMAT = "tiadc-vectors"
 FORMAT_VERSION = 1
@@ -84,7 +85,7 @@ class Manifest(BaseModel):
 def read_manifest(folder: Path) -> Manifest:
     path = folder / FILE_NAME
     try:
-        fields = json.loads(path.read_bytes())
+        fields = parse_json(path.read_bytes())
     except ValueError as error:
         raise InputError(f"{path} is not valid JSON: {error}. Export the set again.") from None
     if not isinstance(fields, dict) or fields.get("format") != FORMAT:
