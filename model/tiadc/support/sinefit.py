@@ -66,7 +66,7 @@ def fit_tone(samples: ArrayLike, frequency: float | None = None, channels: int =
         frequency = _find_frequency(values, channels)
     elif not math.isfinite(frequency) or alias(frequency) in (0, 0.5):
         raise InputError(f"a tone at {frequency} fs cannot be told from offset. Avoid multiples of fs/2.")
-    return _fit(values, frequency, _separable(frequency, values.size, channels))
+    return _fit(values, frequency, separable_channels(frequency, values.size, channels))
 
 
 def gram_matrices(basis: Floats, channels: int) -> Floats:
@@ -86,7 +86,8 @@ def _products(rows: Floats) -> Floats:
     return products
 
 
-def _separable(frequency: float, count: int, channels: int) -> int:
+def separable_channels(frequency: float, count: int, channels: int) -> int:
+    """The largest divisor of `channels` for which the tone lies clear of its own spurs."""
     divisors = (m for m in range(channels, 1, -1) if channels % m == 0)
     return next((m for m in divisors if alias(2 * m * frequency) * count / (2 * m) >= _RESOLUTION), 1)
 
@@ -125,10 +126,10 @@ def _fit_beside_spur(values: Floats, peak: float, channels: int) -> SineFit:
     """A spur or a mirror image within a few bins pulls the FFT's peak aside, so search around it."""
     count = values.size
     trials = peak + np.arange(-6, 7) / (4 * count)
-    fits = (_fit(values, trial, _separable(trial, count, channels)) for trial in trials)
+    fits = (_fit(values, trial, separable_channels(trial, count, channels)) for trial in trials)
     start = min(fits, key=lambda fit: float(np.sum(fit.residual**2)))
     fit = _refine(values, start.frequency, start.channels)
-    separable = _separable(fit.frequency, count, channels)
+    separable = separable_channels(fit.frequency, count, channels)
     return fit if separable == fit.channels else _refine(values, fit.frequency, separable)
 
 

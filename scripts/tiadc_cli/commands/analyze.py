@@ -24,9 +24,10 @@ from tiadc_cli.options import directory_option, json_option, report
 @capture_options
 @json_option
 def command(file: Path, zone: int, directory: Path | None, reading: dict[str, Any], as_json: bool) -> None:
-    """Measure a record: SNDR, SFDR, each channel's mismatch, and what calibration could gain.
+    """Measure a record: SNDR, SNR, SFDR, THD, each channel's mismatch, and what calibration could gain.
 
-    The record should hold one tone, which need not be coherent. Two channels are assumed.
+    The record should hold one tone, which need not be coherent. Two tones give IMD3.
+    Unless --channels or the file gives the number of channels, it is found from the record.
 
     \b
     Example:
@@ -34,15 +35,17 @@ def command(file: Path, zone: int, directory: Path | None, reading: dict[str, An
     """
     from tiadc.captures import read_capture
     from tiadc_lab.analysis.measurement import MAX_SAMPLES, analyze
-    from tiadc_lab.analysis.view import describe, plot
+    from tiadc_lab.analysis.record_checks import reading_warnings
+    from tiadc_lab.analysis.view import plot
 
     capture = read_capture(file, **reading)
     tell_assumptions(capture)
     values = capture.values(MAX_SAMPLES)
-    analysis = analyze(values, channels=capture.channels or 2, zone=zone, fs=capture.fs, bits=capture.bits)
-    analysis = replace(analysis, samples=len(capture))
-    picture = plot(analysis, values, directory / "spectrum.png", file.name) if directory else None
+    analysis = analyze(values, channels=capture.channels, zone=zone, fs=capture.fs, bits=capture.bits)
+    doubts = reading_warnings(capture)
+    analysis = replace(analysis, samples=len(capture), warnings=(*doubts, *analysis.warnings))
+    picture = plot(analysis, directory / "spectrum.png", file.name) if directory else None
     if picture:
         click.echo(f"Wrote {picture}.", err=True)
-    facts = {**analysis.facts(), "bits": capture.bits, "assumptions": capture.assumptions, "plot": picture}
-    report(as_json, facts, describe(analysis))
+    facts = {**analysis.facts(), "assumptions": capture.assumptions, "plot": picture}
+    report(as_json, facts, analysis.text())

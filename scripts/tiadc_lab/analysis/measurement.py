@@ -1,27 +1,34 @@
 """What a record says about its converter: the figures, the mismatch, warnings and a verdict."""
 
 import math
-from dataclasses import asdict, dataclass
-from typing import Any
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tiadc.errors import InputError
-from tiadc.metrics import Measurement, levels, measure_fit
+from tiadc.metrics import Measurement, measure_fit
 from tiadc.mismatch import Mismatch, ceiling, from_fit, from_wideband
-from tiadc.signals import alias, in_zone
+from tiadc.signals import in_zone
+from tiadc.spurs import decibels
 from tiadc.support.arrays import Floats
 from tiadc.support.sinefit import SineFit, checked_samples, fit_tone
 from tiadc_lab.analysis import record_checks as checks
+from tiadc_lab.analysis import verdict, view
+from tiadc_lab.analysis.budget import Budget, error_budget
+from tiadc_lab.analysis.channel_count import count_channels
 from tiadc_lab.analysis.record_checks import Caution
+from tiadc_lab.analysis.sample_order import Reordering, find_order
+from tiadc_lab.analysis.two_tones import TwoTones, find_two_tones
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MAX_SAMPLES = 2**20  # more would add little but the source's own drift
 
-_WORTHWHILE_DB = 0.5
-_INTERLEAVING = {"offset": "offset mismatch", "gain": "gain mismatch", "skew": "skew"}
-_OTHER = {"harmonics": "harmonic distortion", "noise": "noise"}
-_SPOILERS = {"out_of_order", "discontinuity", "more_channels", "clipping", "stuck_channel"}
+_USUAL_CHANNELS = 2
+_LEAST_GAIN_DB = 0.3  # for another count to be named
 _FIGURES = ("frequency", "amplitude", "sndr_db", "sfdr_db", "enob", "image_dbc")
 
 
@@ -30,15 +37,37 @@ class Analysis:
     """The findings. Without a clear tone, `tone` is None and `mismatch` comes from the statistics."""
 
     samples: int
-    analysed: int  # the samples used, from the start
-    channels: int
+    channels: int  # that the figures assume
+    likely_channels: int  # that the record shows, or else the same
     zone: int
     fs: float | None
+    bits: int | None
     tone: Measurement | None  # its frequency is the alias, from 0 to 0.5
+    two_tones: TwoTones | None
     mismatch: Mismatch
-    harmonics: dict[int, float]  # dBc by order
-    shares: dict[str, float]  # of the error's power: offset, gain, skew, harmonics, noise
+    budget: Budget | None
+    doubtful_share: float  # of the error: interleaving spurs that may be harmonics
+    reordering: Reordering | None
     warnings: tuple[Caution, ...]
+    values: Floats = field(repr=False, compare=False)  # the samples used, from the start
+
+    @property
+    def analysed(self) -> int:
+        return self.values.size
+
+    @property
+    def harmonics(self) -> dict[int, float]:
+        """dBc by order."""
+        return self.budget.harmonics if self.budget else {}
+
+    @property
+    def shares(self) -> dict[str, float]:
+        """Of the error's power: offset, gain, skew, harmonics, spurs and noise."""
+        return self.budget.shares if self.budget and not math.isnan(self.mismatch.ceiling_db) else {}
+
+    @property
+    def interleaving_share(self) -> float:
+        return sum(self.shares.get(cause, 0) for cause in verdict.INTERLEAVING)
 
     @property
     def improvement_db(self) -> float:
@@ -47,24 +76,52 @@ class Analysis:
 
     @property
     def limit(self) -> str | None:
-        """The key of the largest share."""
-        return max(self.shares, key=self.shares.__getitem__, default=None)
+        """The key of the largest share, or None if a fault in the record hides it."""
+        return None if verdict.fault(self) else max(self.shares, key=self.shares.__getitem__, default=None)
 
     @property
     def verdict(self) -> str:
         """What limits this converter, and what calibration could gain."""
-        doubt = any(warning.code in _SPOILERS for warning in self.warnings)
-        return ("Settle the warnings first. As the record stands: " if doubt else "") + self._finding()
+        return verdict.verdict(self)
 
     def picoseconds(self, samples: tuple[float, ...]) -> list[float] | None:
         return [value * 1e12 / self.fs for value in samples] if self.fs else None
 
+    def dbfs(self, amplitude: float) -> float | None:
+        """A tone's level against one that spans the codes. None if their width is unknown."""
+        return decibels(amplitude**2, 4.0 ** (self.bits - 1)) if self.bits else None
+
+    def data_sheet(self) -> dict[str, float | None]:
+        """The figures that data sheets quote, beyond those of `tone`."""
+        tone, budget = self.tone, self.budget
+        level = self.dbfs(tone.amplitude) if tone else None
+        ratios = {"snr": budget.snr_db, "sndr": tone.sndr_db, "sfdr": tone.sfdr_db} if tone and budget else {}
+        full = {name: ratio - level for name, ratio in ratios.items()} if level is not None else {}
+        return {
+            "snr_db": ratios.get("snr"),
+            "thd_dbc": budget.thd_dbc if budget else None,
+            "amplitude_dbfs": level,
+            "power_dbfs": self.dbfs(math.sqrt(2 * self.values.var())),
+            **{f"{name}_dbfs": full.get(name) for name in ("snr", "sndr", "sfdr")},
+            "nsd_dbfs_hz": -full["snr"] - decibels(self.fs / 2) if full and self.fs else None,
+            "imd3_dbc": self.two_tones.imd3_dbc if self.two_tones else None,
+        }
+
     def facts(self) -> dict[str, Any]:
         """Everything as plain data, with the same keys for every record."""
+        counts = ("samples", "analysed", "channels", "likely_channels", "zone", "fs", "bits")
+        pair, mend = self.two_tones, self.reordering
         return {
-            **{name: getattr(self, name) for name in ("samples", "analysed", "channels", "zone", "fs")},
+            **{name: getattr(self, name) for name in counts},
             **{name: getattr(self.tone, name, None) for name in _FIGURES},
             "input_frequency": in_zone(self.tone.frequency, self.zone) if self.tone else None,
+            **self.data_sheet(),
+            "tones": [
+                {"frequency": frequency, "amplitude": amplitude, "dbfs": self.dbfs(amplitude)}
+                for frequency, amplitude in (
+                    zip(pair.frequencies, pair.amplitudes, strict=True) if pair else ()
+                )
+            ],
             **asdict(self.mismatch),
             "skew_ps": self.picoseconds(self.mismatch.skew),
             "skew_sigma_ps": self.picoseconds(self.mismatch.skew_sigma),
@@ -72,84 +129,111 @@ class Analysis:
             "harmonics": [{"order": order, "dbc": dbc} for order, dbc in self.harmonics.items()],
             "shares": self.shares,
             "limit": self.limit,
+            "reordering": mend and {"order": list(mend.order), "first": mend.first},
             "warnings": [asdict(warning) for warning in self.warnings],
             "verdict": self.verdict,
         }
 
-    def _finding(self) -> str:
-        if self.tone is None:
-            return self._wideband_finding()
-        if self.limit is None:
-            return "This record cannot show whether interleaving limits the converter. Record another."
-        now, share = self.tone.sndr_db, sum(self.shares[cause] for cause in _INTERLEAVING)
-        outlook = f"could raise SNDR from {now:.1f} to about {self.mismatch.reachable_db:.1f} dB."
-        if self.improvement_db < _WORTHWHILE_DB:
-            outlook = f"would gain under {_WORTHWHILE_DB} dB."
-        causes = _INTERLEAVING if share > 0.5 else _OTHER
-        cause = causes[max(causes, key=self.shares.__getitem__)]
-        if share > 0.5:
-            return f"Interleaving limits this converter, chiefly {cause}. Calibration {outlook}"
-        return (
-            f"{cause.capitalize()} limits this converter, and interleaving is {100 * share:.0f} % of the "
-            f"error. Calibration {outlook}"
-        )
+    def text(self) -> str:
+        """The report that `tiadc analyze` prints."""
+        return view.describe(self)
 
-    def _wideband_finding(self) -> str:
-        found = []
-        for key, name in _INTERLEAVING.items():
-            values, sigmas = getattr(self.mismatch, key), getattr(self.mismatch, f"{key}_sigma")
-            if (np.abs(np.subtract(values, values[0])) > 4 * np.array(sigmas)).any():
-                found.append(name)
-        return (
-            f"The channels' statistics show {' and '.join(found) or 'no clear mismatch'}. "
-            "Record one tone to learn what limits this converter, and what calibration could gain."
-        )
+    def figure(self, title: str = "Spectrum") -> "Figure":
+        """The spectrum, with its spurs labelled."""
+        with view.spectrum_figure(self, title) as figure:
+            return figure
 
 
 def analyze(
-    samples: ArrayLike, *, channels: int = 2, zone: int = 1, fs: float | None = None, bits: int | None = None
+    samples: ArrayLike,
+    *,
+    channels: int | None = 2,
+    zone: int = 1,
+    fs: float | None = None,
+    bits: int | None = None,
 ) -> Analysis:
-    """Analyse a record in LSB. `bits` places the rails of two's complement, and `fs` is in hertz."""
-    record = np.asarray(samples)
-    values = checked_samples(record[:MAX_SAMPLES] if record.ndim == 1 else record, channels)
+    """Analyse a record in LSB. With `channels=None`, use the count that the record shows, or else two.
+
+    `bits` places full scale and the rails of two's complement, and `fs` is in hertz.
+    """
+    record, assumed = np.asarray(samples), _USUAL_CHANNELS if channels is None else channels
+    values = checked_samples(record[:MAX_SAMPLES] if record.ndim == 1 else record, assumed)
     in_zone(0, zone)  # refuses a zone that does not exist
     if fs is not None and not 0 < fs < math.inf:
         raise InputError(f"the sample rate is {fs}. Give it in hertz, above 0.")
-    fit = _best_fit(values, channels)
-    swings = _swings(values, fit)
-    clear = swings and ceiling(fit) >= checks.CLEAR_TONE_DB
+    fit = _best_fit(values, assumed)
+    jumps = list(checks.continuity(values, fit, assumed)) if _swings(values, fit) else []
+    likely, gain_db, reordering = (assumed, None, None) if jumps else _arrangement(values, fit, assumed)
+    count = likely if channels is None else assumed
+    if count != assumed:
+        fit = _best_fit(values, count)
 
-    if not clear:
-        mismatch = from_wideband(values, channels, zone)
-    else:
-        mismatch = from_fit(fit, zone) if fit.channels == channels else Mismatch.unknown(channels)
-    warnings = [
-        *checks.stuck_channels(values, channels),
-        *checks.faint_channels(values, fit, channels, clear),
-        *checks.clipping(values, bits, fit if clear else None),
-    ]
+    clear = _is_clear(values, fit)
+    tone = measure_fit(fit, count) if clear else None
+    two_tones = find_two_tones(values, fit) if _swings(values, fit) and not (jumps or reordering) else None
     if clear:
-        warnings += [*checks.tone_placement(fit, channels), *checks.repetition(values, fit, channels)]
+        mismatch = from_fit(fit, zone) if fit.channels == count else Mismatch.unknown(count)
+    elif two_tones and two_tones.alone and fit.channels == count:
+        mismatch = replace(from_fit(two_tones.alone, zone), ceiling_db=math.nan, reachable_db=math.nan)
+    else:
+        mismatch = from_wideband(values, count, zone)
+    shared = checks.harmonics_on_spurs(fit, tone.spurs) if tone else {}
+
+    dead = [*checks.stuck_channels(values, count), *checks.faint_channels(values, fit, count, clear)]
+    warnings = [*dead, *checks.clipping(values, bits, fit if clear else None)]
+    if clear:
+        warnings += [*checks.tone_placement(fit, count, shared), *checks.repetition(values, fit, count)]
     else:
         message = "There is no clear tone, so no SNDR or SFDR, and the mismatch is a rough estimate."
-        warnings.append(Caution("no_tone", message))
-    if swings:
-        warnings += checks.sample_order(values, fit, mismatch)
-        warnings += list(checks.continuity(values, fit, channels)) or checks.more_channels(
-            values, fit, channels
+        warnings.append(
+            Caution("no_tone", "There are two tones, so no SNDR or SFDR." if two_tones else message)
         )
+    if reordering:
+        warnings.append(checks.out_of_order(reordering))
+    elif clear and not dead and likely == count:
+        warnings += checks.plausibility(fit, mismatch)
+    if likely != assumed:
+        warnings.append(checks.more_channels(likely, assumed, gain_db, adopted=count == likely))
 
-    tone = measure_fit(fit, channels) if clear else None
-    harmonics = _harmonics(fit, tone.amplitude) if tone else {}
-    shares = _shares(fit, harmonics) if tone and not math.isnan(mismatch.ceiling_db) else {}
     return Analysis(
-        record.size, values.size, channels, zone, fs, tone, mismatch, harmonics, shares, tuple(warnings)
+        samples=record.size,
+        channels=count,
+        likely_channels=likely,
+        zone=zone,
+        fs=fs,
+        bits=bits,
+        tone=tone,
+        two_tones=two_tones,
+        mismatch=mismatch,
+        budget=error_budget(values, fit) if clear else None,
+        doubtful_share=sum(10 ** ((spur.dbc + tone.sndr_db) / 10) for spur in shared) if tone else 0.0,
+        reordering=reordering,
+        warnings=(*warnings, *jumps),
+        values=values,
     )
+
+
+def _arrangement(values: Floats, fit: SineFit, assumed: int) -> tuple[int, float | None, Reordering | None]:
+    """The likely channel count, the dB that a tone's fit gains by it, and any order that mends the record."""
+    if _swings(values, fit):
+        shown = count_channels(values, fit.frequency)
+        wider = fit_tone(values, fit.frequency, shown) if assumed % shown else fit
+        if reordering := find_order(values, fit.frequency, shown):
+            return assumed, None, reordering
+        if ceiling(wider) >= checks.CLEAR_TONE_DB:
+            gain_db = ceiling(wider) - ceiling(fit)
+            return (shown, gain_db, None) if gain_db > _LEAST_GAIN_DB else (assumed, None, None)
+    pair = find_two_tones(values, fit) if _swings(values, fit) else None
+    if pair and (alone := pair.alone):
+        shown = count_channels(alone.wave(alone.phasors) + alone.residual, alone.frequency)
+    else:
+        shown = count_channels(values, fit.frequency, is_tone=False)
+    return shown if assumed % shown else assumed, None, None
 
 
 def _best_fit(values: Floats, channels: int) -> SineFit:
     fit = fit_tone(values, channels=channels)
-    if channels > 2 and not (_swings(values, fit) and ceiling(fit) >= checks.CLEAR_TONE_DB):
+    if channels > 2 and not _is_clear(values, fit):
         # A tone on a multiple of fs/M is constant within each channel, and was taken for offset.
         merged = fit_tone(values, channels=1)
         if ceiling(merged) >= checks.CLEAR_TONE_DB:
@@ -157,33 +241,11 @@ def _best_fit(values: Floats, channels: int) -> SineFit:
     return fit
 
 
+def _is_clear(values: Floats, fit: SineFit) -> bool:
+    return _swings(values, fit) and ceiling(fit) >= checks.CLEAR_TONE_DB
+
+
 def _swings(values: Floats, fit: SineFit) -> bool:
     """A fit to under half a cycle, or to the rounding error of a dead input, is no tone."""
     moves = np.ptp(fit.wave(fit.phasors)) > 1e-9 * np.abs(values).max()
     return bool(moves and fit.frequency * values.size > 0.5)
-
-
-def _harmonics(fit: SineFit, amplitude: float) -> dict[int, float]:
-    """The level of each low harmonic that lies clear of DC, the tone and the other harmonics."""
-    taken, orders = [0.0, fit.frequency], []
-    for order in checks.HARMONICS:
-        frequency = alias(order * fit.frequency)
-        if min(abs(frequency - other) for other in taken) * fit.residual.size >= 2:
-            taken.append(frequency)
-            orders.append(order)
-    return dict(zip(orders, levels(fit.residual, taken[2:], amplitude).tolist(), strict=True))
-
-
-def _shares(fit: SineFit, harmonics: dict[int, float]) -> dict[str, float]:
-    residual = float(np.mean(fit.residual**2))
-    images, gain = float(np.var(fit.phasors).real) / 2, float(np.var(np.abs(fit.phasors))) / 2
-    tone = abs(fit.phasors.mean()) ** 2 / 2
-    distortion = min(tone * sum(10 ** (dbc / 10) for dbc in harmonics.values()), residual)
-    powers = {
-        "offset": float(np.var(fit.offsets)),
-        "gain": gain,
-        "skew": max(images - gain, 0),
-        "harmonics": distortion,
-        "noise": residual - distortion,
-    }
-    return {cause: float(power / (sum(powers.values()) or 1)) for cause, power in powers.items()}

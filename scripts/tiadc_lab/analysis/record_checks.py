@@ -1,25 +1,34 @@
 """Looks for what would make a record's figures misleading."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tiadc.metrics import sndr
 from tiadc.mismatch import Mismatch, ceiling
 from tiadc.signals import alias, per_sample
-from tiadc.support.arrays import Floats, Ints
+from tiadc.spurs import Spur
+from tiadc.support.arrays import Floats
 from tiadc.support.sinefit import SAMPLES_PER_CHANNEL, SineFit, fit_tone
+from tiadc_lab.analysis.lines import harmonic_at
+from tiadc_lab.analysis.sample_order import Reordering
+
+if TYPE_CHECKING:
+    from tiadc.captures import Capture
 
 CLEAR_TONE_DB = 10.0  # of ceiling SNDR
 HARMONICS = range(2, 6)
 
 _NOTCH_WIDTH = 0.01  # this near fs/4, the core's notch takes 24 dB from its detector's gain
 _FAINT = 0.1  # of the strongest channel's amplitude
-_ORDINARY_SKEW = 0.1
 _PLAUSIBLE_SKEW = 0.75
+# As the logarithm of a ratio. Real converters are within a few per cent, and a core corrects up to 25.
+_ORDINARY_GAIN, _LARGE_GAIN, _PLAUSIBLE_GAIN = 0.05, 0.1, 0.29
+_RIVAL_IMAGE = 0.5  # of the tone's amplitude
+_NUMBERS = {2: "two", 4: "four", 8: "eight"}
 _SHORT_PERIOD = 256
 _PROBE_SAMPLES = 8192
 _SEGMENTS = 8
@@ -32,6 +41,11 @@ class Caution:
 
     code: str
     message: str
+
+
+def reading_warnings(capture: "Capture") -> list[Caution]:
+    """The reader's own doubts about a file."""
+    return [Caution("reading", message) for message in capture.warnings]
 
 
 def stuck_channels(values: Floats, channels: int) -> Iterator[Caution]:
@@ -60,40 +74,53 @@ def faint_channels(values: Floats, fit: SineFit, channels: int, clear: bool) -> 
         yield Caution(
             "stuck_channel",
             f"There is little or no signal in channel {', '.join(map(str, faint))}, which calibration cannot "
-            "restore. Check the input, and the column read.",
+            "restore. Check the column read, and the input: a second tone on the image of the first can "
+            "cancel it in one channel.",
         )
 
 
 def clipping(values: Floats, bits: int | None, fit: SineFit | None) -> Iterator[Caution]:
-    """Samples pile up at an extreme, or sit on a rail, and the tone (if there is one) goes on past it."""
-    rails = (2 ** (bits - 1) - 1, -(2 ** (bits - 1))) if bits else (np.nan, np.nan)
+    """Samples sit on a rail, or pile up short of one, and the tone (if there is one) goes on past them."""
     codes, counts = np.unique(values, return_counts=True)
     if codes.size < 4:
         return
-    clipped = 0
+    bits = bits or int(max(codes[-1], -codes[0] - 1, 0)).bit_length() + 1
+    top = 2 ** (bits - 1) - 1
+    clipped = flat = 0
     for end, beside, sign in ((-1, -2, 1), (0, 1, -1)):
         # The top code of an unclipped sine has up to 2.4 times the samples of the next.
         piled = counts[end] >= 4 * counts[beside] + 4
-        if fit is None:
-            clipped += counts[end] * (piled or codes[end] == rails[end + 1])
-        elif piled or codes[end] == rails[end + 1]:
-            overshoot = np.max(-sign * fit.residual[values == codes[end]])
-            clipped += counts[end] * (overshoot > np.diff(codes).min())
+        # Some converters stop one code short at the bottom, to be symmetric.
+        on_rail = codes[end] in (top, -top - 1) or (piled and codes[end] == -top)
+        if fit is not None and np.max(-sign * fit.residual[values == codes[end]]) <= np.diff(codes).min():
+            continue
+        clipped += counts[end] * on_rail
+        flat += counts[end] * (piled and not on_rail)
+
+    def share(count: int) -> str:
+        return f"{count:,} samples ({100 * count / values.size:.2g} %)"
+
     if clipped:
         yield Caution(
             "clipping",
-            f"{clipped:,} samples ({100 * clipped / values.size:.2g} %) are clipped, which lowers SNDR and "
-            "hides gain mismatch. Lower the input.",
+            f"{share(clipped)} are clipped at the rails of {bits}-bit codes, which lowers SNDR and hides "
+            "gain mismatch. Lower the input; or, if the converter is wider, give --bits.",
+        )
+    elif flat:
+        yield Caution(
+            "flat_tops",
+            f"{share(flat)} lie on flat tops, short of the rails of {bits}-bit codes. That may be the "
+            "waveform itself, or possibly a limit ahead of the converter. If it is a limit, lower the input.",
         )
 
 
-def tone_placement(fit: SineFit, channels: int) -> Iterator[Caution]:
+def tone_placement(fit: SineFit, channels: int, shared: dict[Spur, int]) -> Iterator[Caution]:
     """The tone lies where mismatch cannot be seen, or a harmonic lies where it looks like mismatch."""
     near_quarter = abs(fit.frequency - 0.25) < _NOTCH_WIDTH
     if near_quarter:
         yield Caution(
             "near_quarter",
-            f"The tone is near fs/4, where the core's detector is blind. Move it {_NOTCH_WIDTH} fs away.",
+            f"The tone is near fs/4, where the paper's detector is blind. Move it {_NOTCH_WIDTH} fs away.",
         )
     if fit.channels != channels:
         yield Caution(
@@ -101,10 +128,11 @@ def tone_placement(fit: SineFit, channels: int) -> Iterator[Caution]:
             f"The tone is on a multiple of fs/{2 * channels}, so it hides one of its own spurs: mismatch "
             "cannot be measured, and SNDR may read high. Move it, or record more samples.",
         )
-    elif not near_quarter and (order := _harmonic_on_spur(fit)):
+    elif not near_quarter and shared:
         yield Caution(
             "harmonic_on_spur",
-            f"Harmonic {order} lies on an interleaving spur, and reads as mismatch. Move the tone a little.",
+            f"Harmonic {min(shared.values())} lies on an interleaving spur, and reads as mismatch. "
+            "Move the tone a little.",
         )
 
 
@@ -119,45 +147,59 @@ def repetition(values: Floats, fit: SineFit, channels: int) -> Iterator[Caution]
         )
 
 
-def more_channels(values: Floats, fit: SineFit, channels: int) -> Iterator[Caution]:
-    """A fit with 4 or 8 channels explains far more of the error than chance would."""
-    best = fit
-    for count in (4, 8):
-        if count > channels and values.size >= 4 * SAMPLES_PER_CHANNEL * count:
-            trial = fit_tone(values, fit.frequency, count)
-            if trial.channels == count and _explains_more(trial, best):
-                best = trial
-    if best is not fit and ceiling(best) >= CLEAR_TONE_DB:
+def more_channels(found: int, assumed: int, gain_db: float | None, adopted: bool) -> Caution:
+    """`gain_db` is what a fit with `found` channels gains, or None if there is no tone to fit."""
+    evidence = "explain its spurs" if gain_db is None else f"fit {gain_db:.1f} dB better than {assumed}"
+    finding = f"The record looks {_NUMBERS.get(found, found)}-way interleaved: {found} channels {evidence}."
+    cure = (
+        f"It was analysed so; --channels {assumed} overrules that." if adopted else f"Try --channels {found}."
+    )
+    return Caution("more_channels", f"{finding} {cure}")
+
+
+def out_of_order(found: Reordering) -> Caution:
+    option = f"--order {','.join(map(str, found.order))}"
+    cure = f"Leave out the first {found.first} samples, and add {option}" if found.first else f"Add {option}"
+    return Caution(
+        "out_of_order",
+        f"The samples seem to be out of order: SNDR is {found.gain_db:.0f} dB higher with each group of "
+        f"{len(found.order)} rearranged. {cure}, and check how the capture unpacks its words.",
+    )
+
+
+def plausibility(fit: SineFit, mismatch: Mismatch) -> Iterator[Caution]:
+    """A second tone on the first one's image reads as mismatch, and most often as far too much of it."""
+    if math.isnan(mismatch.ceiling_db):
+        return
+    gains = np.abs(np.log(mismatch.gain)) - 4 * np.divide(mismatch.gain_sigma, mismatch.gain)
+    skews = np.abs(mismatch.skew) - 4 * np.array(mismatch.skew_sigma)
+    lines = np.abs(np.fft.fft(fit.phasors))
+    k = 1 + int(lines[1:].argmax()) if fit.channels > 1 else 0
+    image, place = lines[k] / lines[0] * bool(k), alias(fit.frequency + k / fit.channels)
+    channel = int(np.argmax(skews if skews.max() > _PLAUSIBLE_SKEW else gains))
+    reading = (
+        f"channel {channel} would have a gain of {mismatch.gain[channel]:.3g} and a skew of "
+        f"{mismatch.skew[channel]:+.2f} samples"
+    )
+    second = f"a second tone at {place:.4f} fs, where the image of the first falls"
+    if gains.max() > (_ORDINARY_GAIN if image > _RIVAL_IMAGE else _PLAUSIBLE_GAIN):
         yield Caution(
-            "more_channels",
-            f"The record looks {'four' if best.channels == 4 else 'eight'}-way interleaved: that fits "
-            f"{ceiling(best) - ceiling(fit):.1f} dB better. Try --channels {best.channels}.",
+            "implausible_mismatch",
+            f"No converter has this mismatch: {reading}. The input probably holds {second}. "
+            "Record one tone alone, or move one of the two.",
         )
-
-
-def sample_order(values: Floats, fit: SineFit, mismatch: Mismatch) -> Iterator[Caution]:
-    """Another order of the samples is far cleaner, or the skew is more than a clock could be wrong by."""
-    probe = values[: min(values.size, _PROBE_SAMPLES)]
-    if probe.size >= 128:
-        as_it_is = sndr(probe)
-        score, name = max((sndr(probe[order]), name) for name, order in _reorderings(probe.size))
-        # Near fs/2, swapped pairs look just like a small skew, which is the likelier of the two.
-        ordinary = ceiling(fit) > score - _MUCH_BETTER_DB and np.abs(mismatch.skew).max() < _ORDINARY_SKEW
-        if score > max(as_it_is + _MUCH_BETTER_DB, CLEAR_TONE_DB) and not ordinary:
-            yield Caution(
-                "out_of_order",
-                f"The samples may be out of order: SNDR is {score - as_it_is:.0f} dB higher with {name}. "
-                "Check how the capture unpacks its words.",
-            )
-            return
-    for channel, (skew, sigma) in enumerate(zip(mismatch.skew, mismatch.skew_sigma, strict=True)):
-        if ceiling(fit) >= CLEAR_TONE_DB and abs(skew) > _PLAUSIBLE_SKEW + 4 * sigma:
-            yield Caution(
-                "out_of_order",
-                f"The samples may be out of order: channel {channel} has a skew of {skew:+.2f} samples. "
-                "Check the order and polarity of the channels, and --zone.",
-            )
-            return
+    elif skews.max() > _PLAUSIBLE_SKEW:
+        yield Caution(
+            "out_of_order",
+            f"No converter has this mismatch: {reading}. The samples may be out of order, or the input may "
+            f"hold {second}. Check the order and polarity of the channels, the input, and --zone.",
+        )
+    elif gains.max() > _LARGE_GAIN or image > _RIVAL_IMAGE:
+        yield Caution(
+            "large_mismatch",
+            f"The mismatch is unusually large: {reading}. It is real unless the input holds {second}. "
+            "A record at another frequency would settle that.",
+        )
 
 
 def continuity(values: Floats, fit: SineFit, channels: int) -> Iterator[Caution]:
@@ -186,31 +228,9 @@ def continuity(values: Floats, fit: SineFit, channels: int) -> Iterator[Caution]
     yield Caution("discontinuity", f"The tone is not steady, and short pieces fit far better. {cause}")
 
 
-def _explains_more(trial: SineFit, fit: SineFit) -> bool:
-    before, after = (float(np.mean(each.residual**2)) for each in (fit, trial))
-    by_chance = 3 * trial.channels / trial.residual.size
-    # Distortion can land on the spurs, and so can all the rounding error of a tone with a short period.
-    share = 0.5 if _harmonic_on_spur(trial) else max(0.1, 5 * by_chance)
-    rounding = 0.25 if _harmonic_on_spur(trial, range(2, 33)) else 1e-12
-    return before - after > max(share * before, rounding)
-
-
-def _harmonic_on_spur(fit: SineFit, orders: range = HARMONICS) -> int | None:
-    """The lowest harmonic that falls within a bin of an image or an offset spur."""
-    steps = np.arange(1, fit.channels) / fit.channels
-    spurs = [alias(frequency) for frequency in (*steps, *(steps + fit.frequency))]
-    for order in orders:
-        if any(abs(alias(order * fit.frequency) - spur) * fit.residual.size < 1 for spur in spurs):
-            return order
-    return None
-
-
-def _reorderings(count: int) -> Iterator[tuple[str, Ints]]:
-    """The usual slips in unpacking several samples from a word, wherever in the word the record starts."""
-    patterns = {f"each group of {size} reversed": np.arange(size)[::-1] for size in (2, 4, 8)}
-    patterns["the middle two of each 4 swapped"] = np.array([0, 2, 1, 3])
-    patterns["the halves of each 4 swapped"] = np.array([2, 3, 0, 1])
-    for name, pattern in patterns.items():
-        for first in range(pattern.size):
-            groups = np.arange(first, count - pattern.size + 1, pattern.size)
-            yield name + (f", from sample {first}" if first else ""), np.add.outer(groups, pattern).ravel()
+def harmonics_on_spurs(fit: SineFit, spurs: Iterable[Spur]) -> dict[Spur, int]:
+    """The interleaving spurs that lie within a bin of a low harmonic, and its order."""
+    orders = {
+        spur: harmonic_at(spur.frequency, fit.frequency, fit.residual.size, HARMONICS[-1]) for spur in spurs
+    }
+    return {spur: order for spur, order in orders.items() if order}

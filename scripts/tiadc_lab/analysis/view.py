@@ -3,17 +3,22 @@
 import math
 import textwrap
 from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from tiadc.metrics import spectrum
 from tiadc.signals import in_zone
-from tiadc.support.arrays import Floats
-from tiadc_lab.analysis.measurement import Analysis
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from tiadc_lab.analysis.measurement import Analysis
 
 _WIDTH = 100
 
 
-def describe(analysis: Analysis) -> str:
+def describe(analysis: "Analysis") -> str:
     """The figures, a row a channel, the warnings, and last the verdict."""
     notes = [f"Warning: {warning.message}" for warning in analysis.warnings]
     notes.append(f"Verdict: {analysis.verdict}")
@@ -24,7 +29,7 @@ def describe(analysis: Analysis) -> str:
     return "\n".join([*(f"{name:<9}{text}" for name, text in _figures(analysis)), "", *table, "", *wrapped])
 
 
-def mismatch_table(analysis: Analysis) -> list[list[str]]:
+def mismatch_table(analysis: "Analysis") -> list[list[str]]:
     """A row of headings, and then a row for each channel."""
     found = analysis.mismatch
     columns = {
@@ -45,36 +50,71 @@ def mismatch_table(analysis: Analysis) -> list[list[str]]:
     return [["Channel", *cells], *rows]
 
 
-def plot(analysis: Analysis, samples: Floats, path: Path, title: str = "") -> Path:
-    """Write the spectrum of the samples that were analysed."""
+@contextmanager
+def spectrum_figure(analysis: "Analysis", title: str) -> Iterator["Figure"]:
+    """The spectrum of the samples that were analysed. The plots' style holds inside the block."""
     from tiadc_lab.reporting import plots
 
-    values, tone = samples[: analysis.analysed], analysis.tone
+    values, tone, pair, fs = analysis.values, analysis.tone, analysis.two_tones, analysis.fs
     with plots.figure(size=(8, 4.2)) as (figure, (axes,)):
-        if tone is None:
-            plots.draw_levels(axes, *spectrum(values), title=title, unit="dB", fs=analysis.fs)
-        else:
+        if pair:
+            marks = [("IMD3", frequency, dbc) for frequency, dbc in pair.products.items()]
+            plots.draw_levels(axes, *spectrum(values, max(pair.amplitudes)), title=title, fs=fs, marks=marks)
+        elif tone:
             marks = [(f"HD{order}", order * tone.frequency, dbc) for order, dbc in analysis.harmonics.items()]
-            plots.draw_spectrum(
-                axes, values, title=title, channels=analysis.channels, fs=analysis.fs, marks=marks
-            )
+            plots.draw_spectrum(axes, values, title=title, channels=analysis.channels, fs=fs, marks=marks)
+        else:
+            full_scale = 2.0 ** (analysis.bits - 1) if analysis.bits else None
+            unit = "dBFS" if full_scale else "dB against the peak"
+            plots.draw_levels(axes, *spectrum(values, full_scale), title=title, unit=unit, fs=fs)
+        yield figure
+
+
+def plot(analysis: "Analysis", path: Path, title: str = "Spectrum") -> Path:
+    from tiadc_lab.reporting import plots
+
+    with spectrum_figure(analysis, title) as figure:
         return plots.save(figure, path)
 
 
-def _figures(analysis: Analysis) -> Iterator[tuple[str, str]]:
+def _figures(analysis: "Analysis") -> Iterator[tuple[str, str]]:
     part = (
         f", of which the first {analysis.analysed:,} were used"
         if analysis.analysed < analysis.samples
         else ""
     )
     yield "Record", f"{analysis.samples:,} samples{part}; {analysis.channels} channels"
-    if not (tone := analysis.tone):
+    sheet = analysis.data_sheet()
+
+    def line(frequency: float, amplitude: float) -> str:
+        frequency, level = in_zone(frequency, analysis.zone), analysis.dbfs(amplitude)
+        hertz = f" ({frequency * analysis.fs / 1e6:.6g} MHz)" if analysis.fs else ""
+        dbfs = "" if level is None else f" ({level:.2f} dBFS)"
+        return f"{frequency:.6f} fs{hertz} in zone {analysis.zone}, amplitude {amplitude:.1f} LSB{dbfs}"
+
+    def ratio(name: str, value: float) -> str:
+        dbfs = sheet[f"{name}_dbfs"]
+        return f"{value:.2f} dB" + ("" if dbfs is None else f" ({dbfs:.2f} dBFS)")
+
+    if pair := analysis.two_tones:
+        yield from zip(("Tone 1", "Tone 2"), map(line, pair.frequencies, pair.amplitudes), strict=True)
+        yield (
+            "IMD3",
+            f"{pair.imd3_dbc:.2f} dBc" if pair.products else "unknown: the products lie on other lines",
+        )
+    if not ((tone := analysis.tone) and (budget := analysis.budget)):
+        if sheet["power_dbfs"] is not None:
+            yield "Power", f"{sheet['power_dbfs']:.2f} dBFS"
         return
-    frequency = in_zone(tone.frequency, analysis.zone)
-    hertz = f" ({frequency * analysis.fs / 1e6:.6g} MHz)" if analysis.fs else ""
-    yield "Tone", f"{frequency:.6f} fs{hertz} in zone {analysis.zone}, amplitude {tone.amplitude:.1f} LSB"
-    yield "SNDR", f"{tone.sndr_db:.2f} dB"
-    yield "SFDR", f"{tone.sfdr_db:.2f} dB, set by the spur at {tone.spur_frequency:.4f} fs"
+    if not pair:
+        yield "Tone", line(tone.frequency, tone.amplitude)
+    yield "SNDR", ratio("sndr", tone.sndr_db)
+    yield "SNR", ratio("snr", budget.snr_db)
+    yield "SFDR", f"{ratio('sfdr', tone.sfdr_db)}, set by the spur at {tone.spur_frequency:.4f} fs"
+    if budget.harmonics:
+        yield "THD", f"{budget.thd_dbc:.2f} dBc, from harmonics {', '.join(map(str, budget.harmonics))}"
+    if sheet["nsd_dbfs_hz"] is not None:
+        yield "Noise", f"{sheet['nsd_dbfs_hz']:.2f} dBFS/Hz"
     yield "ENOB", f"{tone.enob:.2f} bits"
     if analysis.shares:
         yield "Ceiling", f"{analysis.mismatch.ceiling_db:.2f} dB of SNDR with no mismatch"
