@@ -24,8 +24,9 @@ def peer(codes, bits):
 @pytest.mark.parametrize("bits", [8, 12, 16])
 @pytest.mark.parametrize(("frequency", "amplitude"), [(0.031, 0.9), (0.19, 0.5), (0.43, 0.8)])
 def test_one_tone_agrees_with_adctoolbox(bits, frequency, amplitude):
+    # The two use different windows, so a harmonic reads alike only when it is well above the noise.
     codes = distorted(
-        Tone(coherent_frequency(frequency, COUNT), amplitude), bits, cube=0.1 if bits == 8 else 0.01
+        Tone(coherent_frequency(frequency, COUNT), amplitude), bits, cube=0.3 if bits == 8 else 0.01
     )
     ours, theirs = analyze(codes, bits=bits, fs=FS).facts(), peer(codes, bits)["metrics"]
     assert ours["snr_db"] == pytest.approx(theirs["snr_dbc"], abs=0.02)

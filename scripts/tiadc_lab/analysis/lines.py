@@ -34,12 +34,12 @@ class Periodogram:
 
     def floor(self, frequencies: Floats) -> Floats:
         """What noise alone reads, on average, at each frequency."""
-        return np.interp(np.abs(frequencies - np.rint(frequencies)), self._centres, self._floor)
+        return np.asarray(np.interp(np.abs(frequencies - np.rint(frequencies)), self._centres, self._floor))
 
     @property
     def flat_power(self) -> float:
         """Of white noise at the spectrum's median level."""
-        return float(np.median(self._floor)) * self._power.size / _HANN_BANDWIDTH
+        return float(np.median(self._floor) * self._power.size / _HANN_BANDWIDTH)
 
     def ratios(self, beside: Floats) -> Floats:
         """Each bin's power over the floor, but for the bins of any lines at the frequencies `beside`."""
