@@ -27,8 +27,20 @@ def round_down(value: int, dropped_bits: int) -> int:
     return value >> dropped_bits if dropped_bits >= 0 else value << -dropped_bits
 
 
+def clamp(value: int, low: int, high: int) -> int:
+    return min(max(value, low), high)
+
+
 def saturate(value: int, bounds: Format) -> int:
-    return min(max(value, bounds.low), bounds.high)
+    return clamp(value, bounds.low, bounds.high)
+
+
+def bit_length(value: int) -> int:
+    """How many bits a value of zero or more takes. Unlike `int.bit_length`, this can be compiled."""
+    length = 0
+    while value >> length:
+        length += 1
+    return length
 
 
 def convolve(taps: Iterable[tuple[int, int]], x: Samples, n: int) -> int:

@@ -9,7 +9,7 @@ from tiadc.kernel.compiler import kernel
 def rescale(value: Any, shift: int) -> Any:
     """Drop `shift` bits of an integer or a vector, rounding half up. A negative shift appends zeros."""
     if shift > 0:
-        return (value + (1 << shift - 1)) >> shift
+        return (value + (1 << (shift - 1))) >> shift
     return value << -shift
 
 

@@ -16,7 +16,7 @@ _PACKAGE = Path(__file__).parents[1]
 @cache
 def _digest(family: str) -> str:
     """Of every file whose code or constants can be compiled into a function of this family."""
-    folders = ["kernel", *(f"{part}/{family}" for part in ("kernel", "definition", "spec"))]
+    folders = ["kernel", "definition", *(f"{part}/{family}" for part in ("kernel", "definition", "spec"))]
     sources = [path for folder in folders for path in sorted((_PACKAGE / folder).glob("*.py"))]
     text = b"".join(path.read_bytes() for path in [*sources, _PACKAGE / "flags.py"])
     return hashlib.sha256(text).hexdigest()[:12]

@@ -13,6 +13,7 @@ from tiadc.design.corrector import CorrectorDesign
 from tiadc.design.structures import stages
 from tiadc.kernel.chopper import coefficients
 from tiadc.spec import Spec
+from tiadc.spec.chopper.blocks import block_parameters
 from tiadc.spec.chopper.defaults import MAX_EXTRA_OUTPUT_BITS
 from tiadc.support.arrays import Complexes, Floats, Ints
 from tiadc_lab.sweep.trial import band_frequencies, design_of
@@ -109,7 +110,7 @@ def _steps(spec: Spec, skew: float, thorough: bool) -> tuple[Ints, Floats]:
 def fixed_errors(spec: Spec, skew: float, thorough: bool = False) -> Errors:
     """With the words that the bit-true model multiplies by."""
     estimates, skews = _steps(spec, skew, thorough)
-    table, block = spec.datapath.table, coefficients.configure(spec)
+    table, block = spec.datapath.table, coefficients.configure(block_parameters(spec)["coefficients"])
     words = np.zeros((len(estimates), table.words), np.int32)
     for estimate, row in zip(estimates.tolist(), words, strict=True):
         coefficients.run(block, estimate, row)

@@ -1,4 +1,4 @@
-"""Multiplies by (−1)^n, which moves an image at fs/2 − f back onto its tone at f."""
+"""Negates channel 1."""
 
 from tiadc.kernel.compiler import kernel
 from tiadc.kernel.simd import WIDTH, load, store, zeros

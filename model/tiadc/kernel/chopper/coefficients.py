@@ -6,7 +6,7 @@ import numpy as np
 
 from tiadc.kernel.arithmetic import rescale
 from tiadc.kernel.compiler import kernel
-from tiadc.spec import Spec
+from tiadc.spec.chopper import blocks
 from tiadc.support.arrays import Ints
 
 SOURCES = ("lut", "calculated", "farrow")
@@ -21,15 +21,9 @@ class Coefficients(NamedTuple):
     powers: Ints  # scratch
 
 
-def configure(spec: Spec) -> Coefficients:
-    table, power_fraction = spec.datapath.table, spec.corrector.skew_bits - 1
-    return Coefficients(
-        SOURCES.index(spec.corrector.coefficients),
-        table.values.astype(np.int32, order="C"),
-        power_fraction,
-        table.format.fraction + power_fraction - table.word.fraction,
-        np.zeros(max(spec.corrector.order, 1), np.int64),
-    )
+def configure(block: blocks.Coefficients) -> Coefficients:
+    table, powers = block.table.values.astype(np.int32, order="C"), np.zeros(max(block.order, 1), np.int64)
+    return Coefficients(SOURCES.index(block.source), table, block.power.fraction, block.shift, powers)
 
 
 @kernel
@@ -46,7 +40,7 @@ def run(coefficients: Coefficients, skew: int, words: Ints) -> None:
     table, powers = coefficients.table, coefficients.powers
     if coefficients.source == LUT:
         for tap in range(len(words)):
-            words[tap] = table[skew & len(table) - 1, tap]
+            words[tap] = table[skew & (len(table) - 1), tap]
     elif coefficients.source == FARROW:
         _raise(skew, coefficients.power_fraction, words)
     else:

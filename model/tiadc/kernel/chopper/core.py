@@ -4,10 +4,11 @@ At the start of a frame, the feedback reads the window that ended `loop.delay` s
 and fixes the estimates. Then the frame flows through the datapath.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from tiadc.definition.chopper.integrator import weights
 from tiadc.kernel.chopper import (
     chopper,
     coefficients,
@@ -21,6 +22,7 @@ from tiadc.kernel.chopper import (
 )
 from tiadc.kernel.compiler import kernel
 from tiadc.spec import Spec
+from tiadc.spec.chopper.blocks import Detector, Monitor, Trim, block_parameters
 from tiadc.support.arrays import Ints
 
 NODES = ("input", "trim", "stage0", "corrector", "notch", "band", "chopper", "hilbert")
@@ -29,16 +31,16 @@ TILE_PAIRS = 1024  # few enough for every node to stay in the processor's cache
 
 
 class Datapath(NamedTuple):
-    trim: trim.Trim
+    trim: Trim  # with no extra bits if the core has none
     coefficients: coefficients.Coefficients
     corrector: corrector.Corrector
     notch: fir.Fir
     band: fir.Fir
     has_band: bool
     hilbert: fir.Fir
-    detector: detector.Detector
-    monitored: bool
-    top_code: int
+    detector: Detector
+    skew_only: bool
+    monitor: Monitor  # with no channels if the core has none
 
 
 class Core(NamedTuple):
@@ -57,19 +59,18 @@ class Core(NamedTuple):
     cursor: Ints  # the next sample's place in the buffers
 
 
-def _datapath(spec: Spec) -> Datapath:
-    filters = {name: fir.configure(constant) for name, constant in spec.datapath.filters.items()}
+def _datapath(spec: Spec, blocks: dict[str, Any]) -> Datapath:
     return Datapath(
-        trim=trim.configure(spec),
-        coefficients=coefficients.configure(spec),
-        corrector=corrector.configure(spec),
-        notch=filters["notch"],
-        band=filters.get("band", filters["notch"]),
-        has_band="band" in filters,
-        hilbert=filters["hilbert"],
-        detector=detector.configure(spec),
-        monitored=spec.guard.enabled,
-        top_code=spec.datapath.input.high,
+        trim=blocks.get("trim", Trim(0, 0)),
+        coefficients=coefficients.configure(blocks["coefficients"]),
+        corrector=corrector.configure(blocks["corrector"], spec.datapath.table.values),
+        notch=fir.configure(blocks["notch"]),
+        band=fir.configure(blocks.get("band", blocks["notch"])),
+        has_band="band" in blocks,
+        hilbert=fir.configure(blocks["hilbert"]),
+        detector=blocks["detector"],
+        skew_only=len(spec.datapath.errors) == 1,
+        monitor=blocks.get("monitor", Monitor(0, 0)),
     )
 
 
@@ -80,17 +81,18 @@ def configure(spec: Spec) -> Core:
     history = -(-max(period + delay, padding, spec.datapath.span // 2 + 2) // period) * period
     length = history + max(TILE_PAIRS, history)
     windows = [feedback.STREAMS.index(name) for name in spec.loops.windows]
-    weights = np.zeros((len(feedback.STREAMS), period), np.int32)
-    weights[windows] = [integrator.weights(window) for window in spec.loops.windows.values()]
+    tapers = np.zeros((len(feedback.STREAMS), period), np.int32)
+    tapers[windows] = [weights(window) for window in spec.loops.windows.values()]
+    blocks = block_parameters(spec)
     return Core(
-        _datapath(spec),
-        feedback.configure(spec),
+        _datapath(spec, blocks),
+        feedback.configure(spec, blocks),
         period,
         delay,
         padding,
         history,
         windows=np.array(windows, np.int64),
-        weights=weights,
+        weights=tapers,
         samples=np.zeros((len(NODES), 2, length), np.int32),
         streams=np.zeros((len(feedback.STREAMS), length), np.int64),
         sums=np.zeros(len(feedback.STREAMS), np.int64),
@@ -115,8 +117,8 @@ def _decide(core: Core, start: int) -> None:
 def _flow(core: Core, start: int, stop: int) -> None:
     path, nodes, streams, applied = core.datapath, core.samples, core.streams, core.feedback.status.applied
     node = INPUT
-    if path.monitored:
-        monitor.run(path.top_code, nodes[INPUT], streams[feedback.LEVELS :], start, stop)
+    if path.monitor.channels:
+        monitor.run(path.monitor, nodes[INPUT], streams[feedback.SWING :], start, stop)
     if path.trim.extra_bits:
         trim.run(
             path.trim,
@@ -139,7 +141,7 @@ def _flow(core: Core, start: int, stop: int) -> None:
         node = BAND
     chopper.run(nodes[node], nodes[CHOPPER], start, stop)
     fir.run(path.hilbert, nodes[CHOPPER], nodes[HILBERT], start, stop)
-    detector.run(path.detector, nodes[CHOPPER], nodes[HILBERT], streams, start, stop)
+    detector.run(path.detector, path.skew_only, nodes[CHOPPER], nodes[HILBERT], streams, start, stop)
 
 
 @kernel

@@ -8,7 +8,7 @@ from tiadc.kernel.arithmetic import rescale
 from tiadc.kernel.chopper.fir import Taps, convolve, polyphase
 from tiadc.kernel.compiler import kernel
 from tiadc.kernel.simd import WIDTH, Vector, equal, load, maximum, minimum, store, zeros
-from tiadc.spec import Spec
+from tiadc.spec.chopper import blocks
 from tiadc.spec.chopper.filters import CorrectorStage
 from tiadc.support.arrays import Ints
 
@@ -32,16 +32,15 @@ class Corrector(NamedTuple):
 
 def _stage(stage: CorrectorStage) -> Stage:
     branch_shift = stage.branches[0][0].shift if stage.branches else 0
-    alignment = stage.sum.fraction - stage.input.fraction
-    return Stage(polyphase(stage.taps), stage.delay // 2, alignment, branch_shift, stage.shift)
+    return Stage(polyphase(stage.taps), stage.delay // 2, stage.alignment, branch_shift, stage.shift)
 
 
-def configure(spec: Spec) -> Corrector:
-    path = spec.datapath
-    rows = path.table.words if spec.corrector.coefficients == "farrow" else 0
-    branches = path.table.values[:rows].astype(np.int32, order="C")
-    first, last = _stage(path.stages[0]), _stage(path.stages[-1])
-    return Corrector(first, last, len(path.stages) > 1, branches, path.output.low, path.output.high)
+def configure(block: blocks.Corrector, table: Ints) -> Corrector:
+    stages, output = block
+    branches = table[: len(table) if stages[0].branches else 0].astype(np.int32, order="C")
+    return Corrector(
+        _stage(stages[0]), _stage(stages[-1]), len(stages) > 1, branches, output.low, output.high
+    )
 
 
 @kernel

@@ -1,25 +1,13 @@
-"""Sums a stream over one window.
-
-A product of tones ripples far above its mean. A slow loop averages that away, but fast acquisition
-acts on a single window, and so tapers it.
-"""
-
-import numpy as np
+"""Sums a stream over one window."""
 
 from tiadc.kernel.compiler import kernel
 from tiadc.kernel.simd import WIDTH, load, total, zeros
-from tiadc.spec.chopper.loops import Window
 from tiadc.support.arrays import Ints
 
 
-def weights(window: Window) -> Ints:
-    position = np.arange(window.pairs)
-    return np.minimum(position, window.pairs - position) if window.tapered else np.ones_like(position)
-
-
 @kernel
-def run(weighting: Ints, stream: Ints, start: int) -> int:
+def run(weights: Ints, stream: Ints, start: int) -> int:
     lanes = zeros()
-    for at in range(0, len(weighting), WIDTH):
-        lanes += load(stream, start + at) * load(weighting, at)
+    for at in range(0, len(weights), WIDTH):
+        lanes += load(stream, start + at) * load(weights, at)
     return total(lanes)

@@ -82,6 +82,11 @@ class CorrectorStage:
         return cls(stage.delay, stage.taps, branches, source, exact, exact.rounded(fraction))
 
     @property
+    def alignment(self) -> int:
+        """The left shift that puts the input on the sum's scale."""
+        return self.sum.fraction - self.input.fraction
+
+    @property
     def shift(self) -> int:
         return self.sum.fraction - self.output.fraction
 

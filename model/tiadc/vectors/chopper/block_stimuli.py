@@ -10,9 +10,9 @@ from tiadc.spec.interfaces import Interface, Port, window_origin
 from tiadc.support.arrays import Ints
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.patterns import chance, in_beats, on_rounding_edges, rails, terraced, varied, worst_case
-from tiadc.vectors.responses import HOLD_SAMPLES
 
 BEATS = 384
+HOLD_SAMPLES = 64  # words and estimates last this long, as they do in the shortest frame
 POLYNOMIAL_POINTS = 2048
 
 

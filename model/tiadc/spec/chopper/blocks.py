@@ -1,0 +1,145 @@
+"""The few numbers that each block needs. Its definition, its kernel and its hardware all take the same ones.
+
+They are named tuples, because compiled code can read those.
+"""
+
+from typing import Any, NamedTuple
+
+from tiadc.fixed import Format
+from tiadc.spec.chopper.datapath import TRIM_BITS
+from tiadc.spec.chopper.filters import CorrectorStage
+from tiadc.spec.chopper.loops import BOTH_RAILS_SHIFT, ONE_RAIL_SHIFT, Estimator, Window
+from tiadc.spec.chopper.table import Table, power_format
+from tiadc.spec.spec import Spec
+
+
+class Trim(NamedTuple):
+    extra_bits: int  # that a code gains below its LSB
+    gain_fraction: int
+
+
+class Coefficients(NamedTuple):
+    source: str  # as `corrector.coefficients`
+    table: Table
+    order: int  # of the polynomial
+    power: Format  # of the estimate read as a fraction of ±1, and of its powers
+
+    @property
+    def shift(self) -> int:
+        """Bits dropped from a calculated tap."""
+        return self.table.format.fraction + self.power.fraction - self.table.word.fraction
+
+
+class Corrector(NamedTuple):
+    stages: tuple[CorrectorStage, ...]
+    output: Format
+
+
+class Detector(NamedTuple):
+    delay: int  # of the Hilbert filter, in samples
+    shift: int  # bits dropped from a sum of products
+
+
+class Monitor(NamedTuple):
+    channels: int  # how many count towards swing and slope
+    top_code: int
+
+
+class Integrator(NamedTuple):
+    windows: dict[str, Window]
+    beats: int  # in a frame
+    origin: int  # the beat of a frame on which a window's first pair arrives
+
+
+class Normaliser(NamedTuple):
+    shift: int = 0
+    by_power: bool = False
+    power_shift: int = 0
+    high: int = 0  # the largest error
+
+
+class Guard(NamedTuple):
+    enabled: bool  # without it a window has no faults, but the guard still waits after a disturbance
+    settling: int  # frames whose windows may still hold some of a disturbance
+    threshold_shift: int  # from a threshold up to a window's sum of swings
+    least_power: int
+    both_rails_limit: int  # these three count a window's samples
+    one_rail_limit: int
+    wary_limit: int  # takes the place of one_rail_limit after a clean spell
+
+
+class Gearbox(NamedTuple):
+    small: int = 0  # an error is small from −small to just under +small
+    period_bits: int = 0
+    first_gear: int = 0
+
+
+class Accumulator(NamedTuple):
+    direction: int = 0  # +1 adds the error, −1 subtracts it
+    alignment: int = 0  # the left shift that puts an error on the accumulator's scale; it may be negative
+    step_high: int = 0
+    fraction_bits: int = 1  # below the estimate's LSB
+    limit: int = 0  # the estimate runs from −limit to limit
+    initial: int = 0  # the estimate at reset
+
+
+def window_origin(spec: Spec, group: str) -> int:
+    """The beat, from the start of a frame, after the last one of its window reaches the integrator."""
+    arrival = spec.timing.errors if group == "errors" else spec.timing.through("monitor")
+    return arrival - spec.loop.delay // spec.stream.lanes
+
+
+def _integrator(spec: Spec, group: str, streams: list[str]) -> Integrator:
+    """Streams that arrive together share one."""
+    windows = {name: spec.loops.windows[name] for name in streams}
+    return Integrator(windows, spec.frame_beats, window_origin(spec, group) % spec.frame_beats)
+
+
+def _loop_blocks(spec: Spec, loop: Estimator) -> dict[str, Any]:
+    blocks: dict[str, Any] = {
+        "accumulator": Accumulator(
+            loop.direction,
+            loop.alignment,
+            loop.step.high,
+            loop.fraction_bits,
+            loop.estimate.high,
+            spec.loops.initial[loop.name],
+        )
+    }
+    if scaling := loop.normalisation:
+        by_power = scaling.power_shift is not None
+        blocks["normaliser"] = Normaliser(scaling.shift, by_power, scaling.power_shift or 0, loop.error.high)
+        small = 1 << (loop.error.fraction - spec.adc.bits)
+        blocks["gearbox"] = Gearbox(small, spec.loop.period.bit_length() - 1, spec.first_gear)
+    return {f"{block}_{loop.name}": parameters for block, parameters in blocks.items()}
+
+
+def block_parameters(spec: Spec) -> dict[str, Any]:
+    """By the name of the instance. A block that this core lacks has no entry."""
+    path, loops, period = spec.datapath, spec.loops, spec.loop.period
+    power, channels = power_format(path.estimates["skew"]), 1
+    blocks: dict[str, Any] = {
+        "coefficients": Coefficients(spec.corrector.coefficients, path.table, spec.corrector.order, power),
+        "corrector": Corrector(path.stages, path.output),
+        **path.filters,
+        "chopper": None,
+        "detector": Detector(path.hilbert_delay, path.error_shift),
+        "integrator_errors": _integrator(spec, "errors", [*path.errors, "saturated"]),
+        "guard": Guard(
+            enabled=spec.guard.enabled,
+            settling=spec.settling_frames,
+            threshold_shift=(channels * period // 2).bit_length() - 1 - loops.threshold.fraction,
+            least_power=loops.least_power,
+            both_rails_limit=period >> BOTH_RAILS_SHIFT,
+            one_rail_limit=period >> ONE_RAIL_SHIFT,
+            wary_limit=loops.rail_limit,
+        ),
+    }
+    if path.trimmed:
+        blocks["trim"] = Trim(TRIM_BITS, path.estimates.get("gain", Format(0, 0)).fraction)
+    if spec.guard.enabled:
+        blocks["monitor"] = Monitor(channels, path.input.high)
+        blocks["integrator_levels"] = _integrator(spec, "levels", list(path.levels))
+    for loop in loops.estimators.values():
+        blocks |= _loop_blocks(spec, loop)
+    return blocks | {"status": {name: blocks[f"accumulator_{name}"] for name in loops.estimators}}
