@@ -33,9 +33,13 @@ def test_links_and_options_exist(page):
             )
 
 
-def test_the_readme_leads_to_every_page_and_command():
+def test_the_contents_lead_to_every_page():
+    contents = (ROOT / "docs/index.md").read_text(encoding="utf-8")
+    assert [page.name for page in PAGES[1:] if f"]({page.name}) |" not in contents] == ["index.md"]
+
+
+def test_the_readme_names_every_command():
     readme = PAGES[0].read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
     assert [name for name in group.commands if f"`{name}`" not in readme] == []
 
 

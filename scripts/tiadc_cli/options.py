@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
+from click.shell_completion import CompletionItem
 
 from tiadc_lab.reporting.facts import plain
 
@@ -19,12 +20,32 @@ CHECK_FAILED = 1
 json_option = click.option("--json", "as_json", is_flag=True, help="Print one JSON object and nothing else.")
 
 
+def _keys(context: click.Context, option: click.Parameter, typed: str) -> list[CompletionItem]:
+    from tiadc.spec.summary import key_facts
+
+    keys = key_facts().items()
+    return [CompletionItem(f"{key}=", help=about["meaning"]) for key, about in keys if key.startswith(typed)]
+
+
+def _specs(context: click.Context, argument: click.Parameter, typed: str) -> list[CompletionItem]:
+    """The presets that fit, or else the shell's own list of files."""
+    from tiadc.spec.presets import PRESETS
+
+    presets = [CompletionItem(name) for name in PRESETS if name.startswith(typed)]
+    return presets or [CompletionItem(typed, type="file")]
+
+
 def spec_options(command: Command) -> Command:
     """Add `[SPEC]` and `--set`, which arrive as `source` and `settings`."""
     command = click.option(
-        "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Change a key of the spec. Repeatable."
+        "--set",
+        "settings",
+        multiple=True,
+        metavar="KEY=VALUE",
+        help="Change a key of the spec. Repeatable.",
+        shell_complete=_keys,
     )(command)
-    return click.argument("source", metavar="[SPEC]", required=False)(command)
+    return click.argument("source", metavar="[SPEC]", required=False, shell_complete=_specs)(command)
 
 
 def directory_option(
