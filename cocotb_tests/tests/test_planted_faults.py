@@ -7,7 +7,8 @@ import pytest
 from cosim_cases import edited_core, short_set, small_spec
 
 from tiadc.fixed import Format
-from tiadc.spec.interfaces import Port, window_origin
+from tiadc.spec.chopper.interfaces import window_origin
+from tiadc.spec.interfaces import Port
 from tiadc.vectors import write_set
 from tiadc_cocotb.runner.differences import describe_difference
 from tiadc_cocotb.runner.regression import cosimulate

@@ -32,7 +32,7 @@ def test_a_resolved_spec_reads_back_the_same(preset, tmp_path):
     (tmp_path / "spec.toml").write_text(spec.to_toml())
     for copy in (Spec.load(tmp_path / "spec.toml"), pickle.loads(pickle.dumps(spec))):
         assert (copy, copy.digest, copy.formats) == (spec, spec.digest, spec.formats)
-        assert np.array_equal(copy.datapath.table.values, spec.datapath.table.values)
+        assert np.array_equal(copy.frame.table, spec.frame.table)
 
 
 def test_presets_have_different_hashes():

@@ -1,4 +1,4 @@
-"""Background calibration of two-channel time-interleaved ADCs.
+"""Background calibration of time-interleaved ADCs.
 
 spec = tiadc.Spec.load("paper-10", {"loop.mu_shift": 12})
 result = tiadc.Calibrator(spec).process(codes)

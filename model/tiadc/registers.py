@@ -1,5 +1,6 @@
 """The register map. The RTL, the C header and the tables in the docs are all made from it."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import IntFlag
 from typing import Literal, NamedTuple
@@ -7,28 +8,39 @@ from typing import Literal, NamedTuple
 from tiadc.errors import InputError
 from tiadc.flags import FLAG_BITS, Flag
 from tiadc.spec import Spec
-from tiadc.spec.controls import PerChannel, control_formats, control_resets, estimate_words
+from tiadc.spec.controls import channel_words
+from tiadc.spec.frame import PerChannel
+from tiadc.spec.keys import MAX_CHANNELS
 
 ADDRESS_BITS = 12
 DATA_BITS = 32
 OKAY, SLVERR = 0, 2
 IDENTITY = int.from_bytes(b"TIAD", "big")
 MAP_VERSION = 1
-CHANNELS = 2
 CHANNEL_BASE, CHANNEL_STRIDE, COPY_OFFSET = 0x100, 0x20, 0x10
+SECOND_BASE = 0x600  # a channel's second group of registers, with the same stride
 PENDING = 1 << FLAG_BITS
 
 
 class Feature(IntFlag):
+    """Each is set when the core has the control of that name. The guard's is the threshold."""
+
     OFFSET = 1 << 8
     GAIN = 1 << 9
     GUARD = 1 << 10
+    DROOP = 1 << 11
+    DISPERSION = 1 << 12
+    FIRST_CHANNEL = 1 << 13
 
 
 class Command(IntFlag):
+    """A load for each estimate, the capture, and a bit named for each strobe of the frame."""
+
     LOAD_SKEW = 1
     LOAD_OFFSET = 2
     LOAD_GAIN = 4
+    LOAD_DROOP = 8
+    LOAD_DISPERSION = 16
     CAPTURE = 1 << 8
     CLEAR = 1 << 9
 
@@ -45,14 +57,18 @@ class Field(NamedTuple):
 
 @dataclass(frozen=True)
 class Register:
-    """`subject` is the control or estimate behind it. A core that lacks the subject lacks the register."""
+    """`subject` is the control or status port behind it. A core that lacks that lacks the register.
+
+    A "reading" is any status port but the flags. `channel` picks a word of a port that has one a channel.
+    """
 
     name: str
     address: int
-    kind: Literal["constant", "control", "status", "command", "estimate", "copy"]
+    kind: Literal["constant", "control", "status", "command", "reading", "copy"]
     meaning: str
     subject: str = ""
     fields: tuple[Field, ...] = ()
+    channel: int = 1
 
     @property
     def writable(self) -> bool:
@@ -80,6 +96,9 @@ _FEATURES = (
             Feature.OFFSET: "the offset registers exist",
             Feature.GAIN: "the gain registers exist",
             Feature.GUARD: "`THRESHOLD` exists",
+            Feature.DROOP: "the droop registers exist",
+            Feature.DISPERSION: "the dispersion registers exist",
+            Feature.FIRST_CHANNEL: "`FIRST_CHANNEL` exists, and `MU_SHIFT` does not",
         }
     ),
 )
@@ -100,25 +119,29 @@ _COMMANDS = _fields(
         Command.LOAD_SKEW: "load the skew from its copy",
         Command.LOAD_OFFSET: "load the offset from its copy",
         Command.LOAD_GAIN: "load the gain from its copy",
+        Command.LOAD_DROOP: "load the droop from its copy",
+        Command.LOAD_DISPERSION: "load the dispersion from its copy",
         Command.CAPTURE: "copy all the estimates, from one frame",
         Command.CLEAR: "clear the sticky flags",
     }
 )
-_ESTIMATES = {"skew": "skew, in samples", "offset": "offset, in LSB", "gain": "1/gain - 1"}
+# Each estimate's address for channel 0, and its meaning.
+_ESTIMATES = {
+    "skew": (CHANNEL_BASE, "skew, in samples"),
+    "offset": (CHANNEL_BASE + 4, "offset, in LSB"),
+    "gain": (CHANNEL_BASE + 8, "1/gain - 1"),
+    "droop": (CHANNEL_BASE + 12, "droop, the coefficient of the second derivative"),
+    "dispersion": (SECOND_BASE, "dispersion, the coefficient of the third derivative"),
+}
 
 
-def _channel_registers(channel: int) -> list[Register]:
-    base, prefix = CHANNEL_BASE + CHANNEL_STRIDE * channel, f"CH{channel}"
-    live = [
-        Register(f"{prefix}_{name.upper()}", base + 4 * index, "estimate", f"Estimate of {meaning}", name)
-        for index, (name, meaning) in enumerate(_ESTIMATES.items())
-    ]
-    return live + [
-        Register(
-            f"{each.name}_COPY", each.address + COPY_OFFSET, "copy", "Captured, or to load", each.subject
+def _channel_registers(channel: int) -> Iterator[Register]:
+    for subject, (base, meaning) in _ESTIMATES.items():
+        name, address = f"CH{channel}_{subject.upper()}", base + CHANNEL_STRIDE * channel
+        yield Register(name, address, "reading", f"Estimate of {meaning}", subject, (), channel)
+        yield Register(
+            f"{name}_COPY", address + COPY_OFFSET, "copy", "Captured, or to load", subject, (), channel
         )
-        for each in live
-    ]
 
 
 REGISTERS = (
@@ -132,7 +155,11 @@ REGISTERS = (
     Register("BYPASS", 0x024, "control", "1 passes the codes on uncorrected, and stops adapting", "bypass"),
     Register("MU_SHIFT", 0x028, "control", "The step size is 2^-MU_SHIFT", "mu_shift"),
     Register("THRESHOLD", 0x02C, "control", "The least swing that adapts, in LSB", "threshold"),
-    *(register for channel in range(1, CHANNELS) for register in _channel_registers(channel)),
+    Register("FIRST_CHANNEL", 0x030, "control", "The channel of a frame's first sample", "first_channel"),
+    *sorted(
+        (register for channel in range(1, MAX_CHANNELS) for register in _channel_registers(channel)),
+        key=lambda register: register.address,
+    ),
 )
 
 
@@ -140,8 +167,10 @@ def register_map(spec: Spec) -> dict[str, Register]:
     """The registers that this core has. An address is the same in every core that has it."""
     if not spec.control.registers:
         raise InputError("this core has no registers. Set control.registers = true.")
-    present = {"", *control_formats(spec)}
-    return {register.name: register for register in REGISTERS if register.subject in present}
+    present = {"", *spec.frame.controls, *spec.frame.status_ports}
+    return {
+        each.name: each for each in REGISTERS if each.subject in present and each.channel < spec.adc.channels
+    }
 
 
 def bus_word(value: int) -> int:
@@ -151,20 +180,25 @@ def bus_word(value: int) -> int:
 
 def reset_values(spec: Spec) -> dict[str, int]:
     """What each register reads after reset, until the first frame."""
-    features = Feature.OFFSET * spec.loop.offset | Feature.GAIN * spec.loop.gain
-    features |= Feature.GUARD * spec.guard.enabled | CHANNELS
+    frame = spec.frame
+    present = {"GUARD" if name == "threshold" else name.upper() for name in frame.controls}
+    features = sum(feature for feature in Feature if feature.name in present) | spec.adc.channels
     fixed = {"ID": IDENTITY, "VERSION": MAP_VERSION, "SPEC_HASH": spec.digest, "FEATURES": features}
-    resets = control_resets(spec)
-    return {
-        name: bus_word(resets[register.subject] if register.subject else fixed.get(name, 0))
-        for name, register in register_map(spec).items()
-    }
+
+    def reset(register: Register) -> int:
+        if register.subject in frame.estimates:
+            return frame.estimates[register.subject].initial[register.channel - 1]
+        if register.subject in frame.settings:
+            return frame.settings[register.subject].reset
+        return fixed.get(register.name, 0)
+
+    return {name: bus_word(reset(register)) for name, register in register_map(spec).items()}
 
 
 def unit_bits(spec: Spec, subject: str) -> int:
     """A register holds its quantity, in the unit that its meaning names, times 2^unit_bits."""
-    fraction = control_formats(spec)[subject].fraction
-    return fraction - spec.datapath.input.fraction if subject == "offset" else fraction
+    fraction = (spec.frame.status_ports | spec.frame.controls)[subject].format.fraction
+    return fraction - spec.frame.input.fraction if subject == "offset" else fraction
 
 
 def load_bit(estimate: str) -> Command:
@@ -172,12 +206,18 @@ def load_bit(estimate: str) -> Command:
 
 
 def preload_writes(
-    spec: Spec, skew: PerChannel = None, offset: PerChannel = None, gain: PerChannel = None
+    spec: Spec,
+    skew: PerChannel = None,
+    offset: PerChannel = None,
+    gain: PerChannel = None,
+    droop: PerChannel = None,
+    dispersion: PerChannel = None,
 ) -> list[Write]:
     """The writes, in order, that do what `Calibrator.load` does: all in one frame. Raises `InputError`."""
-    registers, words = register_map(spec), estimate_words(spec, skew, offset, gain)
+    registers = register_map(spec)
+    words = channel_words(spec, skew=skew, offset=offset, gain=gain, droop=droop, dispersion=dispersion)
     values = {
-        name: bus_word(words[register.subject])
+        name: bus_word(words[register.subject][register.channel - 1])
         for name, register in registers.items()
         if register.kind == "copy" and register.subject in words
     }

@@ -40,19 +40,23 @@ class Replay:
             raise InputError("the record is empty. Give at least one sample.")
         if not isinstance(self.passes, int | np.integer) or self.passes < 1:
             raise InputError(f"cannot make {self.passes!r} passes. Give a whole number, 1 or more.")
-        least = self.spec.loop.period + self.spec.datapath.span + 2
-        if self.passes > 1 and self.length < least and not self.spec.loop.freeze:
+        least = self.spec.loop.period + self.spec.frame.span + 2
+        if self.passes > 1 and self.length < least and self._adapts:
             raise InputError(
                 f"{self.length} samples are too few to adapt on: one window needs {least}. "
                 "Use a longer record, a shorter loop.period, or one pass."
             )
 
     @property
+    def _adapts(self) -> bool:
+        return not self.spec.loop.freeze and self.spec.loop.estimator != "none"
+
+    @property
     def stride(self) -> int:
-        """Even, to keep the channels in place; an odd number of pairs, so that the windows fall differently
-        in each pass, and the ripple that one set of them leaves averages out."""
-        pairs = (self.length + self.spec.datapath.span + 1) // 2
-        return 2 * (pairs | 1)
+        """Whole rounds of the channels, to keep them in place; an odd number, so that the windows fall
+        differently in each pass, and the ripple that one set of them leaves averages out."""
+        channels = self.spec.adc.channels
+        return channels * (-(-(self.length + self.spec.frame.span) // channels) | 1)
 
     @property
     def last_pass(self) -> int:
@@ -61,8 +65,8 @@ class Replay:
 
     def within_record(self, frames: Ints) -> Ints:
         """The indices of those frames, given by their first samples, whose window lies inside a pass."""
-        loop = self.spec.loop
-        passes, start = np.divmod(frames - loop.delay - loop.period, self.stride)
+        loop, delay = self.spec.loop, self.spec.frame.status_delay
+        passes, start = np.divmod(frames - delay - loop.period, self.stride)
         return np.flatnonzero((passes >= 0) & (passes < self.passes) & (start + loop.period <= self.length))
 
     def stream(self, chunks: Chunks) -> Iterator[Ints]:
@@ -72,25 +76,25 @@ class Replay:
             if index < self.passes - 1:
                 yield np.zeros(self.stride - self.length, np.int32)
         # Long enough for the last sample's saturation to reach the flags, and in whole beats.
-        flush = spec.latency + spec.loop.delay + spec.loop.period
+        flush = spec.latency + spec.frame.status_delay + spec.loop.period
         yield np.zeros(flush + -(self.last_pass + self.length) % spec.stream.lanes, np.int32)
 
     def events(self) -> list[Event]:
-        loop = self.spec.loop
+        loop, delay = self.spec.loop, self.spec.frame.status_delay
 
         def next_frame(sample: int) -> int:
             return -(-sample // loop.period) * loop.period
 
         events = []
-        for start in range(0, 0 if loop.freeze else self.last_pass + 1, self.stride):
-            first = next_frame(start + self.spec.datapath.span + loop.period + loop.delay)
-            stop = next_frame(start + self.length + loop.delay + 1)
+        for start in range(0, self.last_pass + 1 if self._adapts else 0, self.stride):
+            first = next_frame(start + self.spec.frame.span + loop.period + delay)
+            stop = next_frame(start + self.length + delay + 1)
             if start == 0:
                 events.append(Event(stop, "freeze", 1))
             elif first < stop:
                 events += [Event(first, "freeze", 0), Event(stop, "freeze", 1)]
         if self.passes > 1:  # the sticky flags should tell of the last pass alone
-            events.append(Event(next_frame(self.last_pass + loop.delay + 1), "clear"))
+            events.append(Event(next_frame(self.last_pass + delay + 1), "clear"))
         return sorted(events, key=lambda event: event.sample)
 
     def run(self, chunks: Chunks) -> Iterator[tuple[Floats, Result]]:

@@ -1,4 +1,4 @@
-"""A vector of 64-bit integers, held in registers.
+"""A vector of integers, held in registers.
 
 A frame is too short for the compiler's own vectoriser to pay off, so the blocks state their
 vectors. Each function's Python body defines it, and is what runs under NUMBA_DISABLE_JIT=1;
@@ -21,36 +21,41 @@ from tiadc.support.arrays import Ints
 WIDTH = 32
 Vector = Any
 
-_I64 = ir.IntType(64)
-_LLVM_VECTOR = ir.VectorType(_I64, WIDTH)
-
 
 class _VectorType(types.Type):  # type: ignore[misc]
-    def __init__(self) -> None:
-        super().__init__(name=f"int64x{WIDTH}")
+    def __init__(self, lane: Any) -> None:
+        self.lane = lane
+        super().__init__(name=f"{lane}x{WIDTH}")
 
 
-_VECTOR = _VectorType()
-register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _LLVM_VECTOR))
+def _llvm(kind: _VectorType) -> Any:
+    return ir.VectorType(ir.IntType(kind.lane.bitwidth), WIDTH)
 
 
-def _widen(context: Any, builder: Any, value: Any, kind: Any) -> Any:
+_VECTOR = _VectorType(types.int64)
+register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _llvm(kind)))
+
+
+def _widen(context: Any, builder: Any, value: Any, kind: Any, wanted: _VectorType) -> Any:
     """A vector as it is, or an integer in every lane."""
-    if kind == _VECTOR:
+    if kind == wanted:
         return value
-    lane = ir.IntType(32)
+    index = ir.IntType(32)
     first = builder.insert_element(
-        _LLVM_VECTOR(None), context.cast(builder, value, kind, types.int64), lane(0)
+        _llvm(wanted)(None), context.cast(builder, value, kind, wanted.lane), index(0)
     )
-    return builder.shuffle_vector(first, first, ir.VectorType(lane, WIDTH)(None))
+    return builder.shuffle_vector(first, first, ir.VectorType(index, WIDTH)(None))
 
 
 def _lanewise(function: Any, emit: Callable[[Any, Any, Any], Any]) -> None:
     def typer(left: Any, right: Any) -> Any:
-        return _VECTOR if left == _VECTOR and (right == _VECTOR or isinstance(right, types.Integer)) else None
+        matched = right == left or isinstance(right, types.Integer)
+        return left if isinstance(left, _VectorType) and matched else None
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return emit(builder, values[0], _widen(context, builder, values[1], signature.args[1]))
+        return emit(
+            builder, values[0], _widen(context, builder, values[1], signature.args[1], signature.args[0])
+        )
 
     type_callable(function)(lambda context: typer)
     lower_builtin(function, _VectorType, types.Any)(lower)
@@ -93,7 +98,8 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     pointer, stored = _address(context, builder, signature, values)
-    return builder.sext(builder.load(builder.bitcast(pointer, stored.as_pointer()), align=4), _LLVM_VECTOR)
+    words = builder.load(builder.bitcast(pointer, stored.as_pointer()), align=4)
+    return builder.sext(words, _llvm(signature.return_type))
 
 
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -103,7 +109,7 @@ def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 
 
 def _total(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    kind = ir.FunctionType(_I64, [_LLVM_VECTOR])
+    kind = ir.FunctionType(ir.IntType(64), [_llvm(_VECTOR)])
     reduce = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.add.v{WIDTH}i64")
     return builder.call(reduce, values)
 
@@ -113,6 +119,12 @@ def load(array: Ints, at: int) -> Vector:
     return array[at : at + WIDTH].astype(np.int64).reshape(WIDTH)
 
 
+@_lowered(lambda array, at: _VectorType(array.dtype) if array.layout == "C" else None, _load)
+def load_narrow(array: Ints, at: int) -> Vector:
+    """Its lanes are only as wide as the array's integers, so every result must fit those."""
+    return load(array, at)
+
+
 @_lowered(lambda array, at, vector: types.none if array.layout == "C" else None, _store)
 def store(array: Ints, at: int, vector: Vector) -> None:
     array[at : at + WIDTH] = vector
@@ -120,7 +132,7 @@ def store(array: Ints, at: int, vector: Vector) -> None:
         raise OverflowError(f"a value does not fit {array.dtype}")
 
 
-@_lowered(lambda: _VECTOR, lambda *_: _LLVM_VECTOR(None))
+@_lowered(lambda: _VECTOR, lambda *_: _llvm(_VECTOR)(None))
 def zeros() -> Vector:
     return np.zeros(WIDTH, np.int64)
 
@@ -140,7 +152,7 @@ def maximum(left: Vector, right: Vector) -> Vector:
     return np.maximum(left, right)
 
 
-@_binary(lambda builder, a, b: builder.zext(builder.icmp_signed("==", a, b), _LLVM_VECTOR))
+@_binary(lambda builder, a, b: builder.zext(builder.icmp_signed("==", a, b), a.type))
 def equal(left: Vector, right: Vector) -> Vector:
     """1 in each lane where the two agree, else 0."""
     return (left == right).astype(np.int64)

@@ -1,22 +1,23 @@
 """The bit-true model, as users drive it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from tiadc.errors import InputError
 from tiadc.flags import Flag
-from tiadc.kernel.chopper import core, status
+from tiadc.runtime.chopper.engine import ChopperEngine
 from tiadc.runtime.codes import checked_codes
-from tiadc.runtime.result import History, Result
-from tiadc.runtime.tracing import Tracer, node_names
+from tiadc.runtime.engine import Engine
+from tiadc.runtime.result import History, Result, decoded
+from tiadc.runtime.spectral.engine import SpectralEngine
 from tiadc.spec import Spec
-from tiadc.spec.controls import REFERENCE, PerChannel, control_formats, estimate_words
-from tiadc.support.arrays import Ints
-
-SLAB = 1 << 16  # codes are narrowed in pieces that stay in the processor's cache
+from tiadc.spec.controls import channel_words
+from tiadc.spec.frame import QUANTITIES, PerChannel
+from tiadc.spec.ports import Port
 
 
 class Calibrator:
@@ -34,39 +35,40 @@ class Calibrator:
 
     def reset(self) -> None:
         """As the `rst` port: the history, the estimates and the controls go back to the spec's."""
-        self._core = core.configure(self.spec)
+        self._engine: Engine = (ChopperEngine if self.spec.family == "chopper" else SpectralEngine)(self.spec)
         self._position = 0
 
     @property
     def nodes(self) -> list[str]:
         """The names that `process` can trace."""
-        return node_names(self.spec)
+        return list(self._engine.nodes)
 
     @property
-    def status(self) -> dict[str, int]:
-        """The words on the status ports."""
-        ports = status.ports(self.spec, self._core.feedback.status.shown)
-        return {name: int(word) for name, word in ports.items()}
+    def status(self) -> dict[str, Any]:
+        """The word on each status port, or a list where a port has one for each channel from 1."""
+        return {name: words.tolist() for name, words in self._engine.status().items()}
 
     def process(self, codes: ArrayLike, trace: Iterable[str] = ()) -> Result:
-        """Take the next signed codes. Channel 0 took the first code after reset."""
+        """Take the next signed codes. Channel `adc.first_channel` took the first code after reset."""
         words = checked_codes(codes, self.spec.adc.bits)
         names = list(trace) if isinstance(trace, Iterable) and not isinstance(trace, str) else [trace]
         if not all(isinstance(name, str) for name in names):
             raise InputError(f"trace takes the names of nodes, not {trace!r}. `nodes` lists them.")
-        tracer = Tracer(self.spec, self._core, names)
+        for name in names:
+            if name not in self.nodes:
+                raise InputError(f"this core has no node {name!r}. It has {', '.join(self.nodes)}.")
         period, first = self.spec.loop.period, self._position
-        starts = np.arange(first + -first % period, first + len(words), period)
-        output = np.empty(len(words), np.int32)
-        log = np.empty((len(starts), status.FLAGS + 1), np.int64)
-
-        cuts = starts[starts > first] - first if names else range(SLAB, len(words), SLAB)
-        for start, stop in zip([0, *cuts], [*cuts, len(words)], strict=True):
-            frame = np.searchsorted(starts, first + start)
-            core.run(self._core, words[start:stop].astype(np.int32), output[start:stop], log[frame:])
-            tracer.collect(stop - start)
+        frames = np.arange(-first % period, len(words), period)
+        run = self._engine.run(words, frames, names)
         self._position += len(words)
-        return self._result(output, starts, log, tracer.traces())
+        last = self._engine.status()
+        return Result(
+            output=run.output,
+            flags=Flag(int(last["flags"])),
+            history=History(self.spec, first + frames, run.status),
+            traces=run.traces,
+            **{name: decoded(self.spec, name, last).tolist() for name in QUANTITIES},
+        )
 
     def freeze(self, frozen: bool = True) -> None:
         """Stop adapting, or start again. Correction goes on."""
@@ -81,39 +83,56 @@ class Calibrator:
 
     def set_threshold(self, lsb: float) -> None:
         """Change `guard.threshold`."""
-        threshold = self.spec.loops.threshold
+        threshold = self._control("threshold").format
         most = threshold.high * threshold.step
         if not isinstance(lsb, Real) or not 0 <= lsb <= most:
             raise InputError(f"the threshold must be a number from 0 to {most} LSB, not {lsb!r}.")
         self.write("threshold", int(threshold.quantise(lsb)))
 
+    def set_first_channel(self, channel: int) -> None:
+        """Say which channel takes the first sample of each frame, as `adc.first_channel` does."""
+        self.write("first_channel", channel)
+
     def clear_flags(self) -> None:
         """Clear the sticky flags."""
-        self._core.feedback.controls["clear"] = True
+        self.strobe("clear")
 
-    def load(self, skew: PerChannel = None, offset: PerChannel = None, gain: PerChannel = None) -> None:
-        """Set estimates, as a `Result` gives them or as channel 1's value alone."""
-        for name, word in estimate_words(self.spec, skew, offset, gain).items():
-            self.write(name, word)
+    def load(
+        self,
+        skew: PerChannel = None,
+        offset: PerChannel = None,
+        gain: PerChannel = None,
+        droop: PerChannel = None,
+        dispersion: PerChannel = None,
+    ) -> None:
+        """Set estimates, as a `Result` gives them, or with two channels as channel 1's value alone."""
+        words = channel_words(
+            self.spec, skew=skew, offset=offset, gain=gain, droop=droop, dispersion=dispersion
+        )
+        for name, row in words.items():
+            self.write(name, row)
 
-    def write(self, control: str, word: int) -> None:
-        """Write a raw word, as the port `ctl_<control>` does."""
-        formats = control_formats(self.spec)
-        if not isinstance(control, str) or control not in formats:
-            raise InputError(f"this core has no control {control!r}. It has {', '.join(formats)}.")
-        low, high = formats[control].low, formats[control].high
-        if not isinstance(word, int | np.integer) or not low <= word <= high:
-            raise InputError(f"{control} must be a whole number from {low} to {high}, not {word!r}.")
-        if control in status.ESTIMATES:
-            self._core.feedback.loads[status.ESTIMATES.index(control)] = word, True
-        else:
-            self._core.feedback.controls[control] = word
+    def write(self, control: str, word: int | Sequence[int]) -> None:
+        """Write a raw word, as the port `ctl_<control>` does. An estimate takes one a channel, from 1."""
+        port = self._control(control)
+        low, high, count = port.format.low, port.format.high, port.lanes or 1
+        listed = isinstance(word, list | tuple) or (isinstance(word, np.ndarray) and word.ndim)
+        words: list[Any] = list(word) if listed else [word]  # type: ignore[arg-type]
+        if len(words) != count or not all(
+            isinstance(w, int | np.integer) and low <= w <= high for w in words
+        ):
+            wanted = "a whole number" if count == 1 else f"a list of {count} whole numbers"
+            raise InputError(f"{control} must be {wanted} from {low} to {high}, not {word!r}.")
+        self._engine.write(control, words)
 
-    def _result(self, output: Ints, starts: Ints, log: Ints, traces: dict[str, Ints]) -> Result:
-        last = self.status
-        final = {name: [value, value] for name, value in REFERENCE.items()}
-        for name, loop in self.spec.loops.estimators.items():
-            final[name][1] = loop.decode(last[name])
-        history = History(self.spec, starts, status.ports(self.spec, log))
-        flags = Flag(last["flags"])
-        return Result(output, final["skew"], final["offset"], final["gain"], flags, history, traces)
+    def strobe(self, control: str) -> None:
+        """Pulse the port `ctl_<control>`, which acts once."""
+        if control not in (strobes := self.spec.frame.strobes):
+            raise InputError(f"this core has no strobe {control!r}. It has {', '.join(strobes)}.")
+        self._engine.write(control, [1])
+
+    def _control(self, name: str) -> Port:
+        controls = self.spec.frame.controls
+        if not isinstance(name, str) or name not in controls:
+            raise InputError(f"this core has no control {name!r}. It has {', '.join(controls)}.")
+        return controls[name]

@@ -9,11 +9,11 @@ from tiadc.support.arrays import Ints
 
 
 class Event(NamedTuple):
-    """A write to `ctl_<control>` that goes with the beat starting at `sample`. `clear` takes any word."""
+    """A write to `ctl_<control>` that goes with the beat starting at `sample`. A strobe takes any word."""
 
     sample: int
     control: str
-    word: int = 1
+    word: int | tuple[int, ...] = 1  # an estimate has one for each channel from 1
 
 
 def drive(calibrator: Calibrator, chunks: Iterable[Ints], events: Iterable[Event]) -> Iterator[Result]:
@@ -23,8 +23,8 @@ def drive(calibrator: Calibrator, chunks: Iterable[Ints], events: Iterable[Event
     for chunk in chunks:
         while len(chunk):
             while event and event.sample <= position:
-                if event.control == "clear":
-                    calibrator.clear_flags()
+                if event.control in calibrator.spec.frame.strobes:
+                    calibrator.strobe(event.control)
                 else:
                     calibrator.write(event.control, event.word)
                 event = next(queue, None)

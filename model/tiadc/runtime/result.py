@@ -10,6 +10,14 @@ from tiadc.spec.controls import REFERENCE
 from tiadc.support.arrays import Floats, Ints
 
 
+def decoded(spec: Spec, name: str, status: dict[str, Ints]) -> Floats:
+    """One quantity in the user's unit, from the status ports. The last axis is the channel."""
+    values = np.full((*np.shape(status["flags"]), spec.adc.channels), REFERENCE[name])
+    if name in spec.frame.estimates:
+        values[..., 1:] = spec.frame.estimates[name].decode(np.reshape(status[name], values[..., 1:].shape))
+    return values
+
+
 @dataclass(frozen=True, eq=False)
 class History:
     """The status of each frame that began during the call. It holds until the next frame."""
@@ -18,26 +26,30 @@ class History:
     sample: Ints  # the frame's first input sample, counted from reset
     words: dict[str, Ints]  # by the name of the status port
 
-    def _per_channel(self, name: str) -> Floats:
-        values = np.full((len(self.sample), 2), REFERENCE[name])
-        if name in self.words:
-            values[:, 1] = self.spec.loops.estimators[name].decode(self.words[name])
-        return values
-
     @property
     def skew(self) -> Floats:
         """[frame, channel], in samples."""
-        return self._per_channel("skew")
+        return decoded(self.spec, "skew", self.words)
 
     @property
     def offset(self) -> Floats:
         """[frame, channel], in LSB."""
-        return self._per_channel("offset")
+        return decoded(self.spec, "offset", self.words)
 
     @property
     def gain(self) -> Floats:
         """[frame, channel], as a ratio to channel 0."""
-        return self._per_channel("gain")
+        return decoded(self.spec, "gain", self.words)
+
+    @property
+    def droop(self) -> Floats:
+        """[frame, channel], as the coefficient of x″."""
+        return decoded(self.spec, "droop", self.words)
+
+    @property
+    def dispersion(self) -> Floats:
+        """[frame, channel], as the coefficient of x‴."""
+        return decoded(self.spec, "dispersion", self.words)
 
     @property
     def flags(self) -> Ints:
@@ -58,6 +70,8 @@ class Result:
     flags: Flag
     history: History
     traces: dict[str, Ints]
+    droop: list[float] = field(default_factory=list)
+    dispersion: list[float] = field(default_factory=list)
 
     @property
     def values(self) -> Floats:

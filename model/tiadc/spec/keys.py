@@ -1,5 +1,6 @@
 """Every key of a spec, with its limits and meaning. The defaults are the paper's."""
 
+import math
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -10,6 +11,8 @@ from tiadc.spec.identifiers import check_module_name
 # The default of a key that `Spec` derives from the others. Users write "auto".
 AUTO = -1
 MAX_MU_SHIFT = 31
+MAX_CHANNELS = 32
+MAX_STAGES = 8
 EXTRA_OUTPUT_BITS = 4
 
 
@@ -37,23 +40,24 @@ def _notch(value: Any) -> Any:
     return value
 
 
-def channel_one(value: Any, reference: float) -> Any:
-    """Channel 1's value, from a number or from a list with an entry a channel."""
-    if not isinstance(value, list | tuple):
-        return value
-    if len(value) != 2 or value[0] != reference:
+def _per_channel(value: Any, reference: float) -> Any:
+    """A list with an entry a channel. For two channels it is kept as channel 1's value alone."""
+    numbers = value if isinstance(value, list | tuple) else [reference, value]
+    if len(numbers) < 2 or numbers[0] != reference:
         raise ValueError(
-            f"must be channel 1's value, or a list [{reference}, value]: channel 0 is the reference"
+            f"must be channel 1's value, or a list [{reference}, value, ...]: channel 0 is the reference"
         )
-    return value[1]
+    if not all(type(number) in (int, float) and math.isfinite(number) for number in numbers):
+        raise ValueError("must be a finite number, or a list with one a channel")
+    return float(numbers[1]) if len(numbers) == 2 else tuple(map(float, numbers))
 
 
 Coding = Literal["twos-complement", "offset-binary"]
 Justify = Literal["right", "left"]
 Odd = Annotated[int, AfterValidator(_odd)]
 PowerOfTwo = Annotated[int, AfterValidator(_power_of_two)]
-Difference = Annotated[float, BeforeValidator(lambda value: channel_one(value, 0))]
-Ratio = Annotated[float, BeforeValidator(lambda value: channel_one(value, 1))]
+Difference = Annotated[float | tuple[float, ...], BeforeValidator(lambda value: _per_channel(value, 0))]
+Ratio = Annotated[float | tuple[float, ...], BeforeValidator(lambda value: _per_channel(value, 1))]
 
 
 class Section(BaseModel):
@@ -63,6 +67,12 @@ class Section(BaseModel):
 class Adc(Section):
     bits: int = Field(default=10, ge=6, le=18, description="width of a code")
     nyquist_zone: int = Field(default=1, ge=1, le=8, description="zone of the input; 1 is 0 to fs/2")
+    channels: PowerOfTwo = Field(
+        default=2, ge=2, le=MAX_CHANNELS, description="sample n comes from channel n mod this; a power of two"
+    )
+    first_channel: int = Field(
+        default=0, ge=0, le=MAX_CHANNELS - 1, description="the channel of the first sample after reset"
+    )
     coding: Coding = Field(default="twos-complement", description="the words on `s_axis_tdata`")
     justify: Justify = Field(default="right", description="where a code sits in its slot")
 
@@ -91,6 +101,29 @@ class Corrector(Section):
     order: int = Field(
         default=AUTO, ge=1, le=MAX_ORDER, description="order of the polynomial; a table has none"
     )
+    terms: int = Field(
+        default=2, ge=2, le=4, description="2 is gain and skew; 3 adds droop (ω²), and 4 dispersion (ω³)"
+    )
+    bandwidth_range: float = Field(
+        default=0.02, ge=1e-4, le=0.2, description="largest effect of each of those two, at the zone's top"
+    )
+    rated_share: float = Field(
+        default=0.35, ge=0.01, le=1, description="auto sizes the cascade for this share of each range"
+    )
+    stages: int = Field(default=AUTO, ge=1, le=MAX_STAGES, description="stages of the cascade")
+    early_taps: Odd = Field(
+        default=AUTO, ge=3, le=255, description="length of the differentiator in the stage before the last"
+    )
+    term_taps: Odd = Field(default=AUTO, ge=3, le=255, description="length of the last stage's x″ filter")
+    sample_bits: int = Field(
+        default=AUTO, ge=3, le=26, description="resolution of the samples that the last stage filters"
+    )
+    derivative_bits: int = Field(default=AUTO, ge=3, le=26, description="resolution of the last stage's x′")
+    trim_bits: int = Field(
+        default=4, ge=0, le=8, description="bits below the LSB, in an offset and in a trimmed sample"
+    )
+    gain_bits: int = Field(default=AUTO, ge=4, le=24, description="width of a gain's word")
+    term_bits: int = Field(default=AUTO, ge=4, le=24, description="width of a droop's or dispersion's word")
 
 
 class Detector(Section):
@@ -112,6 +145,9 @@ class Detector(Section):
 
 
 class Loop(Section):
+    estimator: Literal["chopper", "none"] = Field(
+        default="chopper", description="the paper's loops and filters, or the cascade with loaded values"
+    )
     mu_shift: int = Field(
         default=23, ge=0, le=MAX_MU_SHIFT, description="µ = 2^-mu_shift a sample, with full scale at ±1"
     )
@@ -123,7 +159,11 @@ class Loop(Section):
     gain: bool = Field(default=False, description="correct gain mismatch too")
     initial_skew: Difference = Field(default=0.0, description="estimate at reset, in samples")
     initial_offset: Difference = Field(default=0.0, description="estimate at reset, in LSB")
-    initial_gain: Ratio = Field(default=1.0, gt=0, description="estimate at reset, as a ratio to channel 0")
+    initial_gain: Ratio = Field(default=1.0, description="estimate at reset, as a ratio to channel 0")
+    initial_droop: Difference = Field(default=0.0, description="estimate at reset: the coefficient of x″")
+    initial_dispersion: Difference = Field(
+        default=0.0, description="estimate at reset: the coefficient of x‴"
+    )
     offset_range: float = Field(default=AUTO, ge=0.5, description="largest offset corrected, in LSB")
     gain_range: float = Field(
         default=0.06, ge=0.005, le=0.25, description="largest gain correction, as a fraction"
@@ -145,7 +185,9 @@ class Guard(Section):
 
 
 class Stream(Section):
-    lanes: PowerOfTwo = Field(default=2, ge=2, le=16, description="samples a clock: 2, 4, 8 or 16")
+    lanes: PowerOfTwo = Field(
+        default=2, ge=2, le=32, description="samples a clock, a power of two; by default the channels"
+    )
     output_bits: int = Field(
         default=AUTO, ge=6, le=26, description="width of an output sample; full scale is the input's"
     )
@@ -186,15 +228,22 @@ class Settings(Section):
     stream: Stream = Stream()
     control: Control = Control()
 
+    def __getitem__(self, key: str) -> Any:
+        title, _, name = key.rpartition(".")
+        return getattr(getattr(self, title) if title else self, name)
+
+    def changed(self, values: dict[str, Any]) -> "Settings":
+        """A copy with these dotted keys set, unchecked."""
+        settings = self
+        for key, value in values.items():
+            title, name = key.split(".")
+            section = getattr(settings, title).model_copy(update={name: value})
+            settings = settings.model_copy(update={title: section})
+        return settings
+
     def filled(self, defaults: dict[str, Any]) -> "Settings":
         """A copy in which each key of `defaults` that was left out has that value."""
-        settings = self
-        for key, value in defaults.items():
-            title, name = key.split(".")
-            section = getattr(settings, title)
-            if getattr(section, name) == AUTO:
-                settings = settings.model_copy(update={title: section.model_copy(update={name: value})})
-        return settings
+        return self.changed({key: value for key, value in defaults.items() if self[key] == AUTO})
 
 
 def _fields(model: type[BaseModel], prefix: str = "") -> dict[str, Any]:

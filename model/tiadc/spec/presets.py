@@ -31,6 +31,17 @@ def _full(bits: int, taps: int, coef_bits: int) -> dict[str, Any]:
     }
 
 
+def _spectral(bits: int) -> dict[str, Any]:
+    return {
+        "adc.bits": bits,
+        "corrector.skew_range": 0.03,
+        "loop.estimator": "none",
+        "loop.offset": True,
+        "loop.gain": True,
+        "control.registers": True,
+    }
+
+
 PRESETS = {
     "paper-10": _paper(10, 29, 10, "lut"),
     "paper-12": _paper(12, 47, 11, "calculated"),
@@ -40,4 +51,5 @@ PRESETS = {
     "full-12": _full(12, 29, 12),
     "full-14": _full(14, 37, 14),
     "full-16": _full(16, 45, 16),
+    **{f"spectral-{bits}": _spectral(bits) for bits in (10, 12, 14, 16)},
 }

@@ -9,23 +9,26 @@ from typing import Any
 
 import tomli_w
 
+from tiadc.errors import InputError
 from tiadc.fixed import Format
 from tiadc.spec import keys
-from tiadc.spec.chopper.datapath import Datapath, make_datapath
-from tiadc.spec.chopper.defaults import with_defaults
-from tiadc.spec.chopper.loops import Loops, make_loops
-from tiadc.spec.chopper.timing import Timing, make_timing, with_latencies
-from tiadc.spec.chopper.words import checked_words
+from tiadc.spec.chopper.datapath import Datapath
+from tiadc.spec.chopper.family import ChopperDesign
+from tiadc.spec.chopper.loops import Loops
+from tiadc.spec.chopper.timing import Timing
+from tiadc.spec.families import Family, derive, family_of, foreign_keys
+from tiadc.spec.frame import Frame
 from tiadc.spec.presets import DEFAULT_PRESET
-from tiadc.spec.slots import fitted_to_slots
-from tiadc.spec.sources import FORMAT_VERSION, flatten, nest, read_source, validate
+from tiadc.spec.sources import FORMAT_VERSION, flatten, nest, read_source
+from tiadc.spec.spectral.cascade import Cascade
 
 
 @dataclass(frozen=True)
 class Spec:
     """Make one with `Spec.load`. Keys read as attributes, derived ones filled in: `spec.loop.delay`.
 
-    `datapath`, `loops` and `timing` are the inside of the design, and may change between releases.
+    The rest is the inside of the design, and may change between releases. Every core has a `frame`.
+    The paper's family has `datapath`, `loops` and `timing`, and the spectral family has `cascade`.
     """
 
     name: str
@@ -37,9 +40,8 @@ class Spec:
     stream: keys.Stream
     control: keys.Control
     formats: Mapping[str, Format] = field(compare=False, repr=False)
-    datapath: Datapath = field(compare=False, repr=False)
-    loops: Loops = field(compare=False, repr=False)
-    timing: Timing = field(compare=False, repr=False)
+    frame: Frame = field(compare=False, repr=False)
+    _design: ChopperDesign | Cascade = field(compare=False, repr=False)
     _given: Mapping[str, Any] = field(compare=False, repr=False)
 
     @classmethod
@@ -53,18 +55,8 @@ class Spec:
     def from_dict(cls, values: Mapping[str, Any]) -> "Spec":
         """The inverse of `to_dict`. Keys that are left out are as in `paper-10`."""
         given = flatten(values)
-        settings = with_defaults(fitted_to_slots(validate(given)))
-        datapath = make_datapath(settings)
-        loops = make_loops(settings, datapath)
-        timing = make_timing(settings, datapath)
-        return cls(
-            **dict(with_latencies(settings, timing)),
-            formats=checked_words(datapath, loops),
-            datapath=datapath,
-            loops=loops,
-            timing=timing,
-            _given=given,
-        )
+        settings, formats, frame, design = derive(given)
+        return cls(**dict(settings), formats=formats, frame=frame, _design=design, _given=given)
 
     def replace(self, overrides: Mapping[str, Any]) -> "Spec":
         """A spec with these keys changed, and the keys that were left out derived afresh."""
@@ -81,12 +73,44 @@ class Spec:
         return Spec.from_dict, (self._given,)
 
     def to_dict(self) -> dict[str, Any]:
-        """Every key with its resolved value, in tables as in a TOML file."""
+        """Every key of this family with its resolved value, in tables as in a TOML file."""
         unresolved = {key for key, about in keys.KEYS.items() if about.default == self[key] == keys.AUTO}
-        return nest({key: self[key] for key in keys.KEYS if key not in unresolved})
+        absent = unresolved | foreign_keys(self.family)
+        values = {key: self[key] for key in keys.KEYS if key not in absent}
+        return nest(
+            {key: list(value) if isinstance(value, tuple) else value for key, value in values.items()}
+        )
 
     def to_toml(self) -> str:
         return tomli_w.dumps({"format_version": FORMAT_VERSION, **self.to_dict()})
+
+    @property
+    def family(self) -> Family:
+        return family_of(self.loop.estimator)
+
+    @property
+    def cascade(self) -> Cascade:
+        if not isinstance(self._design, Cascade):
+            raise InputError("this needs a core of the spectral family. Start from a spectral-N preset.")
+        return self._design
+
+    @property
+    def _chopper(self) -> ChopperDesign:
+        if not isinstance(self._design, ChopperDesign):
+            raise InputError("this needs a core of the paper's family. Start from paper-N or full-N.")
+        return self._design
+
+    @property
+    def datapath(self) -> Datapath:
+        return self._chopper.datapath
+
+    @property
+    def loops(self) -> Loops:
+        return self._chopper.loops
+
+    @property
+    def timing(self) -> Timing:
+        return self._chopper.timing
 
     @property
     def digest(self) -> int:

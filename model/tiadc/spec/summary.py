@@ -8,13 +8,13 @@ from tiadc.spec.spec import Spec
 
 def spec_facts(spec: Spec) -> dict[str, Any]:
     """The resolved keys in their tables, and beside them what follows."""
-    table = spec.datapath.table
+    table, word = spec.frame.table, spec.frame.table_format
     return spec.to_dict() | {
         "hash": f"{spec.digest:08x}",
         "latency": spec.latency,
-        "group_delay": spec.datapath.group_delay,
-        "pipeline_beats": spec.timing.blocks,
-        "table": {"rows": len(table.values), "columns": table.values.shape[1], "bits": table.bits},
+        "group_delay": spec.frame.group_delay,
+        "pipeline_beats": spec.frame.blocks,
+        "table": {"rows": len(table), "columns": table.shape[1], "bits": table.size * word.bits},
         "formats": {
             name: {"signed": word.signed, "bits": word.bits, "fraction_bits": word.fraction}
             for name, word in spec.formats.items()
@@ -24,17 +24,17 @@ def spec_facts(spec: Spec) -> dict[str, Any]:
 
 def spec_text(spec: Spec) -> str:
     """A valid spec file, with what follows from it in comments."""
-    table, lanes, skew = spec.datapath.table, spec.stream.lanes, spec.formats["skew"]
-    rows, columns = table.values.shape
+    frame, lanes, skew = spec.frame, spec.stream.lanes, spec.formats["skew"]
+    (rows, columns), bits = frame.table.shape, frame.table_format.bits
     notes = [
         f"Hash: {spec.digest:08x}",
         f"Latency: {spec.latency} samples ({spec.latency // lanes} beats), of which "
-        f"{spec.datapath.group_delay} are the filters' own delay",
-        f"Table: {rows} rows of {columns} words of {table.format.bits} bits, {table.bits:,} bits in all",
+        f"{frame.group_delay} are the filters' own delay",
+        f"Table: {rows} rows of {columns} words of {bits} bits, {rows * columns * bits:,} bits in all",
         f"Skew estimate: ±{skew.high * skew.step:.6g} in steps of {skew.step:.3g}",
         "",
         "Beats in each block:",
-        *(f"  {name:22} {beats}" for name, beats in spec.timing.blocks.items()),
+        *(f"  {name:22} {beats}" for name, beats in frame.blocks.items()),
         "",
         "Formats (sW.F is signed, W bits wide, with F fraction bits; full scale is ±1):",
         *(f"  {name:22} {word}" for name, word in spec.formats.items()),

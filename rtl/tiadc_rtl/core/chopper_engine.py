@@ -8,8 +8,9 @@ from amaranth.lib.wiring import In, Out
 
 from tiadc.fixed import BIT
 from tiadc.spec import Spec
+from tiadc.spec.chopper.interfaces import window_origin
 from tiadc.spec.controls import control_formats, status_ports
-from tiadc.spec.interfaces import Port, window_origin
+from tiadc.spec.interfaces import Port
 from tiadc_rtl.arithmetic.pipeline import Word, shape_of
 from tiadc_rtl.blocks.block import Block, port_shape
 from tiadc_rtl.core.schedule import Schedule

@@ -54,7 +54,7 @@ class Registers(wiring.Component):
 
     _command = _constant
 
-    def _estimate(self, m: Module, register: Register) -> Value:
+    def _reading(self, m: Module, register: Register) -> Value:
         return getattr(self, register.subject)
 
     def _control(self, m: Module, register: Register) -> Value:

@@ -6,7 +6,8 @@ import numpy as np
 from numpy.random import Generator
 
 from tiadc.spec import Spec
-from tiadc.spec.interfaces import Interface, Port, window_origin
+from tiadc.spec.chopper.interfaces import window_origin
+from tiadc.spec.interfaces import Interface, Port
 from tiadc.support.arrays import Ints
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.patterns import chance, in_beats, on_rounding_edges, rails, terraced, varied, worst_case

@@ -3,8 +3,8 @@
 from amaranth import Module, Mux, Signal
 
 from tiadc.fixed import BIT, Format
+from tiadc.spec.chopper.interfaces import window_origin
 from tiadc.spec.chopper.loops import Window
-from tiadc.spec.interfaces import window_origin
 from tiadc_rtl.arithmetic.pipeline import Pipeline, Term, Word, shape_of
 from tiadc_rtl.blocks.block import Block
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tiadc.errors import InputError
 from tiadc.kernel.chopper import core, feedback
 from tiadc.spec import Spec
 from tiadc.support.arrays import Ints
@@ -27,13 +26,9 @@ def node_names(spec: Spec) -> list[str]:
 class Tracer:
     """Collects nodes from a core that is fed no more than one frame at a time."""
 
-    def __init__(self, spec: Spec, model: core.Core, names: Iterable[str]) -> None:
+    def __init__(self, model: core.Core, names: Iterable[str]) -> None:
         self._model = model
         self._pieces: dict[str, list[Ints]] = {name: [] for name in names}
-        known = node_names(spec)
-        for name in self._pieces:
-            if name not in known:
-                raise InputError(f"this core has no node {name!r}. It has {', '.join(known)}.")
         self.collect(0)
 
     def collect(self, count: int) -> None:

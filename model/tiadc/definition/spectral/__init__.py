@@ -1,0 +1,1 @@
+"""The spectral family of cores. `core.py` follows one sample through it."""

@@ -1,0 +1,64 @@
+"""A whole core of the spectral family, one sample at a time."""
+
+from collections.abc import Sequence
+
+from tiadc.definition.arithmetic import Samples, round_down
+from tiadc.definition.spectral import corrector
+from tiadc.definition.spectral.values import Values, commutator
+from tiadc.spec import Spec
+
+
+class Core:
+    """Every stage corrects a sample with the words of the frame in which that sample came in."""
+
+    def __init__(self, spec: Spec) -> None:
+        self.spec = spec
+        self.values = Values(spec.frame.estimates)
+        self._settings = {name: setting.reset for name, setting in spec.frame.settings.items()}
+        self._strobes: set[str] = set()
+        self._loads: dict[str, Sequence[int]] = {}
+        self._trimmed = Samples()
+        self._weights = [Samples() for _ in spec.cascade.weights.outputs]
+        # What the first stage filters, and then what each stage gives.
+        self._refined = [Samples() for _ in range(len(spec.cascade.stages) + 1)]
+
+    def write(self, control: str, word: int | Sequence[int]) -> None:
+        """It waits for the next frame. An estimate takes a word for each channel from 1."""
+        if control in self.spec.frame.strobes:
+            self._strobes.add(control)
+        elif control in self.spec.frame.estimates:
+            self._loads[control] = word if isinstance(word, Sequence) else [word]
+        elif not isinstance(word, Sequence):
+            self._settings[control] = word
+
+    def step(self, code: int) -> int:
+        """Take code n, and give output word n, which belongs to code n − latency."""
+        spec, cascade, values, n = self.spec, self.spec.cascade, self.values, len(self._trimmed)
+        if n % spec.loop.period == 0:
+            self._start_frame()
+
+        words = commutator(values.words, values.active, (values.first_channel + n) % cascade.channels)
+        self._trimmed.append(corrector.trim(cascade, code, words["offset"], words["gain"]))
+        weights = corrector.weights(cascade, words["skew"], words["droop"], words["dispersion"])
+        for stream, weight in zip(self._weights, weights, strict=True):
+            stream.append(weight)
+
+        self._refined[0].append(round_down(self._trimmed[n], cascade.coarse_shift))
+        centre = n  # the code that the stage in hand is correcting
+        for index, stage in enumerate(cascade.stages):
+            centre -= stage.delay
+            derivatives = corrector.differentiator(stage, self._refined[index], n)
+            weights = [stream[centre] for stream in self._weights]
+            refined = corrector.subtractor(stage, self._trimmed[centre], weights, derivatives)
+            self._refined[index + 1].append(refined)
+
+        output, clamped = corrector.limiter(
+            cascade, self._refined[-1][n - spec.latency + cascade.group_delay]
+        )
+        values.clamped |= clamped
+        return output
+
+    def _start_frame(self) -> None:
+        bypass, first_channel = bool(self._settings["bypass"]), self._settings["first_channel"]
+        self.values.start_frame(self._loads, "clear" in self._strobes, bypass, first_channel)
+        self._loads, self._strobes = {}, set()

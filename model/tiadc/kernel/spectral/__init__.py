@@ -1,0 +1,1 @@
+"""The spectral family, vectorised and compiled. `tiadc.definition.spectral` has the equations."""

@@ -1,0 +1,183 @@
+"""The trim and the cascade, over a stretch of samples in which the words stay the same.
+
+Each stream is a row of one array, with its recent past before the cursor. The rows hold 32-bit integers
+where every sum fits them, since twice as many then go through at once.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tiadc.fixed import Format
+from tiadc.kernel.arithmetic import clamp, rescale
+from tiadc.kernel.compiler import kernel
+from tiadc.kernel.simd import WIDTH, load_narrow, store
+from tiadc.kernel.spectral.values import DISPERSION, DROOP, GAIN, OFFSET, SKEW
+from tiadc.spec.spectral.budget import MAX_ORDER
+from tiadc.spec.spectral.cascade import THIRD, THIRD_FRACTION, Cascade
+from tiadc.support.arrays import Ints
+
+MAX_STRETCH = 1024
+_ROOM = 2 * MAX_STRETCH  # small enough for the rows to stay in the processor's nearest caches
+# Rows of `streams`: then a row for each weight, the first stage's input, and each stage's output.
+CODES, TRIMMED, WEIGHTS = range(3)
+REFINED = WEIGHTS + MAX_ORDER
+# Rows of `patterns`: then a row for each weight.
+OFFSETS, GAINS = range(WEIGHTS)
+
+_SHAPE = "trim_bits gain_fraction coarse_shift order square_shift product_shift padding low high history"
+_STAGE = "delay centre alignment shift first_filter stop_filter"
+_FILTER = "order reach shift alignment"
+
+
+class Corrector(NamedTuple):
+    shape: Any  # one record
+    stages: Any  # a record each
+    filters: Any
+    taps: Ints  # [filter, k]
+    patterns: Ints  # [row, position in the frame], for a round of the channels and a vector more
+    streams: Ints
+    cursor: Ints  # one word: where the next sample goes in a row of `streams`
+
+
+def _records(fields: str, rows: list[tuple[int, ...]]) -> Any:
+    return np.array(rows, [(name, np.int64) for name in fields.split()])
+
+
+def _lane_type(cascade: Cascade) -> type[np.signedinteger[Any]]:
+    gain = cascade.estimate("gain")
+    sums = [(cascade.centred * gain, gain.fraction), *((word, 0) for word in cascade.weights.outputs)]
+    sums += [(each.sum, each.shift) for stage in cascade.stages for each in (stage, *stage.filters)]
+    narrow = all(word.peak + (1 << shift) <= Format.word(32).high for word, shift in sums)
+    return np.int32 if narrow else np.int64
+
+
+def configure(cascade: Cascade, latency: int) -> Corrector:
+    stages: list[tuple[int, ...]] = []
+    filters: list[tuple[int, ...]] = []
+    centre = 0
+    for stage in cascade.stages:
+        centre += stage.delay
+        first = len(filters)
+        filters += [
+            (each.order, each.reach, each.shift, stage.product_alignment(each)) for each in stage.filters
+        ]
+        stages.append((stage.delay, centre, stage.alignment, stage.shift, first, len(filters)))
+    halves = [each.half for stage in cascade.stages for each in stage.filters]
+    kind, longest = _lane_type(cascade), max(map(len, halves))
+    history = -(-max(latency, 2 * cascade.group_delay) // WIDTH) * WIDTH
+    shape = (
+        cascade.centred.fraction - cascade.input.fraction,
+        cascade.estimate("gain").fraction,
+        cascade.coarse_shift,
+        len(cascade.weights.outputs),
+        cascade.weights.square_shift,
+        cascade.weights.product_shift,
+        latency - cascade.group_delay,
+        cascade.output.low,
+        cascade.output.high,
+        history,
+    )
+    return Corrector(
+        _records(_SHAPE, [shape]),
+        _records(_STAGE, stages),
+        _records(_FILTER, filters),
+        np.array([[*half, *[0] * (longest - len(half))] for half in halves], kind),
+        np.zeros((WEIGHTS + MAX_ORDER, 2 * WIDTH), kind),
+        np.zeros((REFINED + len(stages) + 1, history + _ROOM + WIDTH), kind),
+        np.array([history], np.int64),
+    )
+
+
+@kernel
+def take_words(corrector: Corrector, words: Ints, active: int, first_channel: int) -> None:
+    """Correct with `words`, a table of [row, channel], from the next sample on."""
+    shape, patterns, channels = corrector.shape[0], corrector.patterns, words.shape[1]
+    for position in range(patterns.shape[1]):
+        channel = active * ((first_channel + position) & (channels - 1))
+        skew, droop = words[SKEW, channel], words[DROOP, channel]
+        half_square = rescale(skew * skew, shape["square_shift"])
+        inner = droop + rescale(half_square * THIRD, THIRD_FRACTION)
+        patterns[OFFSETS, position] = words[OFFSET, channel]
+        patterns[GAINS, position] = words[GAIN, channel]
+        patterns[WEIGHTS, position] = skew
+        if shape["order"] > 1:
+            patterns[WEIGHTS + 1, position] = droop + half_square
+        if shape["order"] > 2:
+            third = words[DISPERSION, channel] + rescale(skew * inner, shape["product_shift"])
+            patterns[WEIGHTS + 2, position] = third
+
+
+@kernel
+def _trim(corrector: Corrector, phase: int, start: int, stop: int) -> None:
+    """A vector is a whole number of rounds of the channels, so one vector of each word serves."""
+    shape, patterns, streams = corrector.shape[0], corrector.patterns, corrector.streams
+    trim_bits, gain_fraction, coarse_shift = shape["trim_bits"], shape["gain_fraction"], shape["coarse_shift"]
+    offsets, gains = load_narrow(patterns[OFFSETS], phase), load_narrow(patterns[GAINS], phase)
+    for at in range(start, stop, WIDTH):
+        centred = (load_narrow(streams[CODES], at) << trim_bits) - offsets
+        trimmed = centred + rescale(centred * gains, gain_fraction)
+        store(streams[TRIMMED], at, trimmed)
+        store(streams[REFINED], at, trimmed >> coarse_shift)
+    for row in range(WEIGHTS, WEIGHTS + shape["order"]):
+        weights = load_narrow(patterns[row], phase)
+        for at in range(start, stop, WIDTH):
+            store(streams[row], at, weights)
+
+
+@kernel
+def _stage(corrector: Corrector, index: int, start: int, stop: int) -> None:
+    stage, streams = corrector.stages[index], corrector.streams
+    source, output = streams[REFINED + index], streams[REFINED + index + 1]
+    for at in range(start, stop, WIDTH):
+        middle, centre = at - stage["delay"], at - stage["centre"]
+        exact = load_narrow(streams[TRIMMED], centre) << stage["alignment"]
+        for number in range(stage["first_filter"], stage["stop_filter"]):
+            each, taps = corrector.filters[number], corrector.taps[number]
+            total = load_narrow(source, middle) * taps[0]
+            if each["order"] & 1:
+                for k in range(1, each["reach"] + 1):
+                    total += (load_narrow(source, middle + k) - load_narrow(source, middle - k)) * taps[k]
+            else:
+                for k in range(1, each["reach"] + 1):
+                    total += (load_narrow(source, middle + k) + load_narrow(source, middle - k)) * taps[k]
+            weights = load_narrow(streams[WEIGHTS + each["order"] - 1], centre)
+            exact -= (weights * rescale(total, each["shift"])) << each["alignment"]
+        store(output, at, rescale(exact, stage["shift"]))
+
+
+@kernel
+def _copy(source: Ints, target: Ints) -> None:
+    for index in range(len(target)):
+        target[index] = source[index]
+
+
+@kernel
+def _limit(samples: Ints, output: Ints, low: int, high: int) -> bool:
+    differences = np.int32(0)
+    for index in range(len(output)):
+        corrected = clamp(samples[index], samples.dtype.type(low), samples.dtype.type(high))
+        differences = np.int32(differences | (corrected != samples[index]))
+        output[index] = corrected
+    return bool(differences)
+
+
+@kernel
+def run(corrector: Corrector, position: int, codes: Ints, output: Ints) -> bool:
+    """Take up to MAX_STRETCH codes, the first of them sample `position`, and give as many output words.
+
+    Says whether any of those was clamped. A last vector may run past the codes: the next stretch
+    overwrites what it leaves there.
+    """
+    shape, streams, start = corrector.shape[0], corrector.streams, corrector.cursor[0]
+    history = shape["history"]
+    if start + len(codes) > history + _ROOM:
+        for row in range(TRIMMED, len(streams)):
+            _copy(streams[row][start - history :], streams[row][:history])
+        start = history
+    stop = corrector.cursor[0] = start + len(codes)
+    _copy(codes, streams[CODES][start:stop])
+    _trim(corrector, position & (WIDTH - 1), start, stop)
+    for index in range(len(corrector.stages)):
+        _stage(corrector, index, start, stop)
+    return _limit(streams[len(streams) - 1][start - shape["padding"] :], output, shape["low"], shape["high"])

@@ -1,0 +1,36 @@
+"""The kernel of the paper's family, as the calibrator drives it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from tiadc.kernel.chopper import core, status
+from tiadc.runtime.chopper.tracing import Tracer, node_names
+from tiadc.runtime.engine import Run, pieces
+from tiadc.spec import Spec
+from tiadc.support.arrays import Ints
+
+
+class ChopperEngine:
+    def __init__(self, spec: Spec) -> None:
+        self._spec = spec
+        self._core = core.configure(spec)
+        self.nodes = node_names(spec)
+
+    def status(self) -> dict[str, Ints]:
+        return status.ports(self._spec, self._core.feedback.status.shown)
+
+    def write(self, control: str, words: Sequence[int]) -> None:
+        if control in status.ESTIMATES:
+            self._core.feedback.loads[status.ESTIMATES.index(control)] = words[0], True
+        else:
+            self._core.feedback.controls[control] = words[0]
+
+    def run(self, codes: Ints, frames: Ints, nodes: list[str]) -> Run:
+        tracer = Tracer(self._core, nodes)
+        output = np.empty(len(codes), np.int32)
+        log = np.empty((len(frames), status.FLAGS + 1), np.int64)
+        for place, piece, frame in pieces(codes, frames, frames if nodes else None):
+            core.run(self._core, piece, output[place], log[frame:])
+            tracer.collect(len(piece))
+        return Run(output, status.ports(self._spec, log), tracer.traces())

@@ -1,0 +1,1 @@
+"""Drives the kernel of the spectral family."""

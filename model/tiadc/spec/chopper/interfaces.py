@@ -1,0 +1,102 @@
+"""The ports of each block of the paper's family."""
+
+from tiadc.fixed import Format
+from tiadc.spec.chopper.datapath import PAIR_COUNT
+from tiadc.spec.chopper.loops import SHIFT
+from tiadc.spec.ports import Interface, Port, bit_ports, word_ports
+from tiadc.spec.spec import Spec
+
+FAULTS = Format.unsigned(3)  # weak, clipped and quarter-rate, from the lowest bit
+
+
+def stream_groups(spec: Spec) -> dict[str, list[str]]:
+    """Streams that arrive together share an integrator."""
+    groups = {"errors": [*spec.datapath.errors, "saturated"], "levels": list(spec.datapath.levels)}
+    return {group: names for group, names in groups.items() if names}
+
+
+def window_origin(spec: Spec, group: str) -> int:
+    """The beat, from the start of a frame, after the last one of its window reaches the integrator."""
+    arrival = spec.timing.errors if group == "errors" else spec.timing.through("monitor")
+    return arrival - spec.loop.delay // spec.stream.lanes
+
+
+_Ports = dict[tuple[str, str], tuple[dict[str, Port], dict[str, Port]]]
+
+
+def _sample_rate_ports(spec: Spec) -> _Ports:
+    path, lanes = spec.datapath, spec.stream.lanes
+    pairs, words = lanes // 2, Port(path.table.word, path.table.words)
+    skew, *trims = word_ports(path.estimates).items()
+    codes, chopped = Port(path.input, lanes), Port(path.chopped, lanes)
+    trimmed = Port(path.trimmed or path.input, lanes)
+    selected = path.filters.get("band", path.filters["notch"]).output
+    ports: _Ports = {
+        ("trim", ""): ({"codes": codes, **dict(trims)}, {"trimmed": trimmed}),
+        ("coefficients", ""): (dict([skew]), {"words": words}),
+        ("corrector", ""): (
+            {"samples": trimmed, "words": words},
+            {"corrected": Port(path.output, lanes), "saturated": Port(PAIR_COUNT, pairs)},
+        ),
+        ("chopper", ""): ({"samples": Port(selected, lanes)}, {"chopped": chopped}),
+        ("detector", ""): (
+            {"chopped": chopped, "shifted": Port(path.filters["hilbert"].output, lanes)},
+            word_ports(path.errors, pairs),
+        ),
+        ("monitor", ""): ({"codes": codes}, word_ports(path.levels, pairs)),
+    }
+    for name, constant in path.filters.items():
+        ports[name, ""] = {"samples": Port(constant.input, lanes)}, {"filtered": Port(constant.output, lanes)}
+    for group, names in stream_groups(spec).items():
+        windows = {name: spec.loops.windows[name] for name in names}
+        ports["integrator", group] = (
+            {name: Port(window.stream, pairs) for name, window in windows.items()},
+            {f"{name}_sum": Port(window.sum) for name, window in windows.items()},
+        )
+    return ports
+
+
+def _frame_rate_ports(spec: Spec) -> _Ports:
+    sums = {f"{name}_sum": Port(window.sum) for name, window in spec.loops.windows.items()}
+    estimates, shift, faults = word_ports(spec.datapath.estimates), Port(SHIFT), {"faults": Port(FAULTS)}
+    watched = {f"{name}_sum": sums[f"{name}_sum"] for name in spec.loops.watched}
+    if watched:
+        watched["threshold"] = Port(spec.loops.threshold)
+    ports: _Ports = {
+        ("guard", ""): (
+            bit_ports("start", "freeze", "bypass", "load") | watched,
+            bit_ports("adapt", "undo") | faults,
+        )
+    }
+    for name, loop in spec.loops.estimators.items():
+        error = {"error": Port(loop.error)}
+        if loop.normalisation:
+            power = {} if loop.normalisation.power_shift is None else {"power_sum": sums["power_sum"]}
+            ports["normaliser", name] = {"error_sum": sums[f"{name}_sum"], **power}, error
+            ports["gearbox", name] = (
+                bit_ports("start", "adapt") | error | {"mu_shift": shift},
+                {"shift": shift} | bit_ports("locked"),
+            )
+        ports["accumulator", name] = (
+            bit_ports("start", "adapt", "undo", "load")
+            | error
+            | {"shift": shift, "loaded": Port(loop.estimate.full)},
+            {"value": Port(loop.accumulator)},
+        )
+    ports["status", ""] = (
+        bit_ports("start", "clear", "bypass", "saturated", "locked", "adapt")
+        | faults
+        | {f"new_{name}": Port(loop.accumulator) for name, loop in spec.loops.estimators.items()},
+        spec.frame.status_ports | {f"applied_{name}": port for name, port in estimates.items()},
+    )
+    return ports
+
+
+def block_interfaces(spec: Spec) -> dict[str, Interface]:
+    """Every block that this core has, by instance name."""
+    found = [
+        Interface(block, variant, spec.timing.blocks[block], *ports)
+        for (block, variant), ports in (_sample_rate_ports(spec) | _frame_rate_ports(spec)).items()
+        if block in spec.timing.blocks
+    ]
+    return {interface.name: interface for interface in found}

@@ -1,0 +1,1 @@
+"""The formats, filters and timing of the spectral family of cores."""

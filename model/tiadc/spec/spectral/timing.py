@@ -1,0 +1,40 @@
+"""The pipeline's budget, in beats. Each block of the hardware takes exactly its share."""
+
+from tiadc.fixed import signed_digits
+from tiadc.spec.chopper.timing import MULTIPLY, constant_sum_beats, tree_beats
+from tiadc.spec.spectral.cascade import THIRD, Cascade, Stage
+
+SQUARE_BEATS = MULTIPLY + 1  # skew²/2, rounded
+INNER_BEATS = tree_beats(len(signed_digits(THIRD)) + 2)  # a third of it, with the droop
+
+
+def _weight_beats(order: int) -> int:
+    return (0, SQUARE_BEATS + 1, SQUARE_BEATS + INNER_BEATS + MULTIPLY + 1)[order - 1]
+
+
+def _differentiator_beats(stage: Stage) -> int:
+    return max(constant_sum_beats(weight for _, weight in each.taps(stage.delay)) for each in stage.filters)
+
+
+def block_beats(cascade: Cascade) -> dict[str, int]:
+    """By instance name, in the order of the signal's flow. An absent block has no entry."""
+    beats = {
+        "values": 1,
+        "commutator": cascade.channels.bit_length() // 2,  # a choice of one in four on each beat
+        "trim": 2 + MULTIPLY,
+        "weights": _weight_beats(len(cascade.weights.outputs)),
+    }
+    for index, stage in enumerate(cascade.stages):
+        beats[f"differentiator_{index}"] = _differentiator_beats(stage)
+        beats[f"subtractor_{index}"] = MULTIPLY + tree_beats(len(stage.filters) + 1)
+    return {name: count for name, count in beats.items() if count} | {"limiter": 1}
+
+
+def weights_wait(beats: dict[str, int]) -> int:
+    """Beats for which the samples wait, where the weights take longer than the trim and the first filters."""
+    return max(beats.get("weights", 0) - beats["trim"] - beats["differentiator_0"], 0)
+
+
+def pipeline_beats(beats: dict[str, int]) -> int:
+    """From a code to its corrected sample, the filters' own delay aside."""
+    return sum(beats.values()) - beats.get("weights", 0) + weights_wait(beats)
