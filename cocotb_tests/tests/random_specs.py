@@ -7,6 +7,7 @@ from hypothesis import HealthCheck, Phase, assume, given, note, seed, settings
 from hypothesis import strategies as st
 
 from tiadc import Spec, SpecError
+from tiadc.spec.families import foreign_keys
 from tiadc.spec.keys import KEYS
 
 # Most draws of these keys come from here: the rest of the range is slow to build, or nearly always refused.
@@ -53,6 +54,8 @@ def _whole_range(field):
 def _values(draw):
     values = {}
     for key, field in KEYS.items():
+        if key in foreign_keys("chopper"):
+            continue
         if key in _ALWAYS or draw(st.sampled_from([False, True, True])):
             usual = key in _USUAL and draw(st.sampled_from([True] * 7 + [False]))
             values[key] = draw(_USUAL[key] if usual else _whole_range(field))

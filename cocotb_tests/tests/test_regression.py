@@ -7,6 +7,7 @@ import pytest
 from cosim_cases import SETTINGS, named_spec, short_set, small_spec
 
 from tiadc import InputError
+from tiadc.spec.families import foreign_keys
 from tiadc.spec.keys import KEYS
 from tiadc.spec.presets import PRESETS
 from tiadc.vectors import set_names, write_set
@@ -43,6 +44,7 @@ def test_the_small_cores_take_every_choice_of_every_key():
         if get_origin(field.annotation) is Literal
     }
     choices |= {"detector.notch": {False, True, "sharp"}, "stream.lanes": {2, 4, 8, 16}}
+    choices = {key: values for key, values in choices.items() if key not in foreign_keys("chopper")}
     assert {key: {small_spec(name)[key] for name in SETTINGS} for key in choices} == choices
 
 

@@ -48,9 +48,9 @@ def test_addresses_are_as_released_in_every_core():
     }
 
 
-def test_the_full_presets_have_registers():
+def test_the_recommended_presets_have_registers():
     having = [name for name in PRESETS if Spec.load(name).control.registers]
-    assert having == [name for name in PRESETS if name.startswith("full-")]
+    assert having == [name for name in PRESETS if not name.startswith("paper-")]
 
 
 def test_status_has_every_flag():
@@ -121,7 +121,8 @@ def test_two_headers_compile_together_and_give_the_map(tmp_path, language):
 @pytest.mark.parametrize("table", [register_table, field_table])
 def test_the_docs_have_the_current_table(root, table):
     page = (root / "docs" / "registers.md").read_text()
-    assert f"\n\n{table(REGISTERS)}\n\n" in page, f"docs/registers.md should have:\n{table(REGISTERS)}"
+    text = table(each for each in REGISTERS if each.channel == 1)
+    assert f"\n\n{text}\n\n" in page, f"docs/registers.md should have:\n{text}"
 
 
 def test_the_driver_in_the_docs_compiles(root, tmp_path):

@@ -85,7 +85,7 @@ async def writes_the_strobed_bytes_alone(dut: Any, vectors: VectorSet) -> None:
 @for_each(_BUSIEST)
 async def loads_the_estimates_together_as_pending_falls(dut: Any, vectors: VectorSet) -> None:
     harness, spec = await _started(dut, vectors), vectors.spec
-    live, copies, before = harness.named("estimate"), harness.named("copy"), reset_values(spec)
+    live, copies, before = harness.named("reading"), harness.named("copy"), reset_values(spec)
     await harness.put("FREEZE", 1)
     await harness.feed(_showing(harness))
     await harness.expect("STATUS", 0, PENDING)
@@ -114,7 +114,7 @@ async def loads_the_estimates_together_as_pending_falls(dut: Any, vectors: Vecto
 @for_each(_BUSIEST)
 async def clamps_a_load_and_clears_the_flag(dut: Any, vectors: VectorSet) -> None:
     harness, estimates = await _started(dut, vectors), vectors.spec.datapath.estimates
-    live, copies = harness.named("estimate"), harness.named("copy")
+    live, copies = harness.named("reading"), harness.named("copy")
     await harness.put("FREEZE", 1)
     # The first two would wrap to 0 and to −1.
     for value in (1 << DATA_BITS - 2, ~(1 << DATA_BITS - 2), 0):
@@ -152,7 +152,7 @@ async def equals_the_model_with_the_controls_on_the_bus(dut: Any, vectors: Vecto
         await harness.feed(beat, from_set=True)
         for name in status_ports(vectors.spec):
             harness.compare(name, beat)
-        for name, register in harness.named("estimate").items():
+        for name, register in harness.named("reading").items():
             await harness.expect(register, int(vectors.outputs[name][beat, 0]))
         await harness.expect("STATUS", int(vectors.outputs["flags"][beat, 0]), ~PENDING)
 

@@ -5,15 +5,14 @@ from collections.abc import Iterable
 from tiadc import registers
 from tiadc.registers import Register
 from tiadc.spec import Spec
-from tiadc.spec.controls import control_formats
 from tiadc_rtl.export.templating import render
 
 
 def c_header(spec: Spec) -> str:
     """Macros alone, each starting with the core's name, so that two cores can share a program."""
     present = registers.register_map(spec).values()
-    subjects = [each.subject for each in present if each.kind in ("control", "estimate")]
-    limits = control_formats(spec) | spec.datapath.estimates
+    subjects = dict.fromkeys(each.subject for each in present if each.kind in ("control", "reading"))
+    limits = {name: port.format for name, port in (spec.frame.controls | spec.frame.status_ports).items()}
     return render(
         "registers.h",
         spec=spec,
