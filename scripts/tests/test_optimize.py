@@ -6,7 +6,7 @@ import pytest
 from tiadc import Calibrator, InputError, Spec
 from tiadc.converter import Converter
 from tiadc.metrics import sndr
-from tiadc_lab.optimize import optimize, run, search
+from tiadc_lab.optimize import optimize, ranking, run, search
 from tiadc_lab.optimize.confirmation import confirm
 from tiadc_lab.optimize.cost import Area
 from tiadc_lab.optimize.prediction import error_budget, extra_bits, fixed_errors
@@ -23,7 +23,7 @@ MOST_TAPS = {10: 21, 12: 29, 14: 37, 16: 45}
 def ten_bits(tmp_path_factory):
     folder = tmp_path_factory.mktemp("ten")
     (folder / "spec.toml").write_text("mine")
-    return optimize(folder, bits=10, band=0.45, skew=0.01, show_progress=False)
+    return optimize(folder, bits=10, band=0.45, skew=0.01, objective="taps", show_progress=False)
 
 
 def loss_by_sine_fit(spec, frequency, skew):
@@ -52,9 +52,9 @@ def test_the_winner_meets_the_requirement_at_other_tones_and_skews(ten_bits):
     assert_meets(spec, 0.45, 0.01, 1)
 
 
-def test_every_form_is_tried_and_none_is_much_cheaper(ten_bits):
+def test_every_form_is_tried_and_a_table_costs_far_more(ten_bits):
     assert {each.choice[SOURCE] for each in ten_bits.rivals} >= {"lut", "calculated"}
-    assert ten_bits.winner.area.cost <= (1 + search.TIE) * ten_bits.rivals[0].area.cost
+    assert 2 * ten_bits.winner.area.cost < ten_bits.rivals[-1].area.cost
 
 
 def test_a_spec_that_was_there_is_kept(ten_bits):
@@ -79,7 +79,7 @@ def test_short_filters_beat_table_one(bits):
 @pytest.mark.long
 @pytest.mark.parametrize("bits", [12, 14, 16])
 def test_the_winners_beat_table_one(tmp_path, bits):
-    spec = optimize(tmp_path, bits=bits, show_progress=False).spec
+    spec = optimize(tmp_path, bits=bits, objective="taps", show_progress=False).spec
     assert spec.corrector.taps <= MOST_TAPS[bits]
     assert_meets(spec, 0.45, 0.01, 1)
 
@@ -121,8 +121,21 @@ def test_the_budget_blames_the_word_that_is_short(key, value, cause):
 def test_a_core_that_fails_bit_true_does_not_win():
     need = Requirement.of("paper-10", {}, bits=8)
     good = search.generous(need, {**ONE_FAMILY, TAPS: 21})
-    flattered = Candidate({**good.choice, TAPS: 7}, 0.1, Area(1, 1, 0, 0))
-    assert run._first_confirmed(need, [flattered, good], Workers(1), False)[0] == good
+    flattered = Candidate({**good.choice, TAPS: 7}, 0.1)
+    assert run._first_confirmed(need, [flattered, good], Workers(1), False)[0].choice == good.choice
+
+
+def test_a_shorter_filter_wins_on_cost_only_within_the_cost_models_error():
+    costs = {21: 1150, 23: 1070, 25: 1000}
+    designs = [ranking.Priced({TAPS: taps}, 0.5, Area(cost, 0, 0, 0)) for taps, cost in costs.items()]
+    assert ranking.preferred(designs, "cost").choice[TAPS] == 23
+    assert ranking.preferred(designs, "taps").choice[TAPS] == 21
+
+
+def test_a_design_is_priced_unless_one_of_its_form_is_shorter_all_round():
+    rows = [("farrow", 21, 9), ("farrow", 23, 8), ("farrow", 23, 9), ("lut", 23, 9), ("lut", 25, 8)]
+    designs = [Candidate({SOURCE: form, TAPS: taps, "bits": bits}, 0.5) for form, taps, bits in rows]
+    assert ranking.lean(designs) == [designs[0], designs[1], designs[3]]
 
 
 def test_the_command_keeps_the_base_and_the_keys_that_are_set(cli, tmp_path):

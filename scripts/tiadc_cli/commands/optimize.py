@@ -16,6 +16,13 @@ from tiadc_cli.options import directory_option, json_option, report, spec_option
 @click.option(
     "--loss", default=1.0, show_default=True, help="Allowed loss against an ideal converter, in dB."
 )
+@click.option(
+    "--objective",
+    type=click.Choice(["cost", "taps"]),
+    default="cost",
+    show_default=True,
+    help="What to make least: the area, or the filter's length.",
+)
 @directory_option()
 @click.option("--workers", type=int, help="Local processes.  [default: one a core]")
 @json_option

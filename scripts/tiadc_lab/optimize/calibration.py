@@ -16,7 +16,8 @@ from scipy.optimize import nnls
 
 from tiadc.spec import Spec
 from tiadc.support.files import cache_directory, write_text
-from tiadc_lab.optimize.cost import WEIGHTS, Area, estimate_area, features
+from tiadc_lab.optimize.census import census
+from tiadc_lab.optimize.cost import WEIGHTS, Area, estimate_area
 from tiadc_lab.optimize.specimens import checked_specs, fitted_specs
 from tiadc_lab.reporting.progress import progress
 from tiadc_lab.sweep.plan import AREA_COLUMNS
@@ -48,7 +49,7 @@ def relative_errors(estimate: Area, real: Area) -> dict[str, float]:
 def fit_weights(specs: Sequence[Spec], counts: Sequence[int], names: Iterable[str]) -> dict[str, float]:
     """The weights, none negative, with the least relative error."""
     names = list(names)
-    sizes = np.array([[each[name] for name in names] for each in map(features, specs)], float)
+    sizes = np.array([[each[name] for name in names] for each in map(census, specs)], float)
     weights = nnls(sizes / np.array(counts)[:, None], np.ones(len(specs)))[0]
     return {name: float(f"{weight:.3g}") for name, weight in zip(names, weights, strict=True)}
 

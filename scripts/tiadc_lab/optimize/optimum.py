@@ -6,8 +6,8 @@ from typing import Any
 
 from tiadc.spec import Spec
 from tiadc_lab.optimize.confirmation import Confirmation
+from tiadc_lab.optimize.ranking import Priced
 from tiadc_lab.optimize.requirement import SOURCE, Requirement
-from tiadc_lab.optimize.search import Candidate
 
 SPEC, PLOT, REPORT = "spec.toml", "cost.png", "report.html"
 FORMS = {"farrow": "Farrow form", "calculated": "calculated taps", "lut": "look-up table"}
@@ -15,25 +15,25 @@ FORMS = {"farrow": "Farrow form", "calculated": "calculated taps", "lut": "look-
 
 @dataclass(frozen=True)
 class Optimum:
-    """`budget` has each cause's predicted loss in dB. `candidates` are all those tried, cheapest first."""
+    """`budget` has each cause's predicted loss in dB. `priced` are the lean designs, cheapest first."""
 
     directory: Path
     requirement: Requirement
     spec: Spec
-    winner: Candidate
+    winner: Priced
     confirmation: Confirmation
     budget: dict[str, float]
-    candidates: list[Candidate]
+    tried: int
+    priced: list[Priced]
 
     @property
     def files(self) -> list[Path]:
         return [self.directory / name for name in (SPEC, PLOT, REPORT)]
 
     @property
-    def rivals(self) -> list[Candidate]:
+    def rivals(self) -> list[Priced]:
         """The cheapest of each form that is predicted to pass, unless it is the winner."""
-        passing = [each for each in self.candidates if each.loss_db <= self.requirement.target]
-        cheapest = {each.choice[SOURCE]: each for each in reversed(passing)}
+        cheapest = {each.choice[SOURCE]: each for each in reversed(self.priced)}
         return sorted((each for each in cheapest.values() if each != self.winner), key=lambda each: each.rank)
 
     def verdict(self) -> str:
@@ -48,7 +48,7 @@ class Optimum:
         budget = [f"  {name.replace('_', ' '):22}{loss:6.2f} dB" for name, loss in self.budget.items()]
         return "\n".join(
             [
-                f"Tried {len(self.candidates):,} designs for {self.requirement}. The winner:",
+                f"Tried {self.tried:,} designs for {self.requirement}. The winner:",
                 self.verdict(),
                 f"Estimated for ECP5: {self.winner.area}.",
                 "Error budget:",
@@ -67,6 +67,6 @@ class Optimum:
             "worst_skew": worst.skew,
             "budget_db": self.budget,
             "estimate": asdict(self.winner.area) | {"cost": self.winner.area.cost},
-            "candidates": len(self.candidates),
+            "candidates": self.tried,
             "files": self.files,
         }

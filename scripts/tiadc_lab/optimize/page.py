@@ -1,15 +1,15 @@
-"""The plot of cost against SNDR, and the HTML page of an optimisation."""
+"""The plot of cost against taps, and the HTML page of an optimisation."""
 
 import math
 from pathlib import Path
 
 from matplotlib.axes import Axes
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
+from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from tiadc_lab.optimize.cost import COST_FORMULA
 from tiadc_lab.optimize.optimum import FORMS, PLOT, REPORT, SPEC, Optimum
-from tiadc_lab.optimize.requirement import SEARCHED, SOURCE
-from tiadc_lab.optimize.search import TIE
+from tiadc_lab.optimize.ranking import TIE
+from tiadc_lab.optimize.requirement import OBJECTIVES, SEARCHED, SOURCE, TAPS
 from tiadc_lab.reporting import plots
 from tiadc_lab.reporting.html import Page
 
@@ -29,7 +29,7 @@ def write_report(optimum: Optimum, directory: Path) -> None:
         _draw_confirmation(bottom, optimum)
         plot = plots.save(figure, directory / PLOT)
 
-    page = Page(f"The cheapest core for {need}").verdict(optimum.verdict())
+    page = Page(f"The {OBJECTIVES[need.objective]} for {need}").verdict(optimum.verdict())
     page.figure(plot, f"Cost is {COST_FORMULA}. The winner was confirmed on {optimum.confirmation}.")
     page.heading("Error budget").text(
         "How far the predicted worst-case loss grows as each cause joins those above it. "
@@ -66,23 +66,19 @@ def write_report(optimum: Optimum, directory: Path) -> None:
 
 
 def _draw_costs(axes: Axes, optimum: Optimum) -> None:
-    ideal, allowed = optimum.confirmation.ideal_db, optimum.requirement.loss
     for source, color in zip(FORMS, (plots.BLUE, plots.GREEN, plots.ORANGE), strict=True):
-        shown = [
-            each
-            for each in optimum.candidates
-            if each.choice[SOURCE] == source and each.loss_db < 3 * allowed
+        points = [
+            (each.choice[TAPS], each.area.cost) for each in optimum.priced if each.choice[SOURCE] == source
         ]
-        if shown:
-            sndrs = [ideal - each.loss_db for each in shown]
-            axes.plot(
-                sndrs, [each.area.cost for each in shown], ".", color=color, alpha=0.5, label=FORMS[source]
-            )
-    axes.axvline(ideal - allowed, color=plots.RED, linestyle="--", label="required")
+        if points:
+            axes.plot(*zip(*points, strict=True), "o", color=color, alpha=0.6, label=FORMS[source])
     winner = optimum.winner
-    axes.plot(ideal - winner.loss_db, winner.area.cost, "*", color="black", markersize=12, label="winner")
-    axes.set(xlabel="Predicted worst-case SNDR (dB)", ylabel="Cost (LUT equivalents)", yscale="log")
-    axes.set_title(f"{len(optimum.candidates):,} designs tried")
+    least = min(each.area.cost for each in (winner, *optimum.priced))
+    axes.axhspan(least, least * (1 + TIE), color=plots.GREY, alpha=0.15, label="a tie")
+    axes.plot(winner.choice[TAPS], winner.area.cost, "*", color="black", markersize=12, label="winner")
+    axes.set(xlabel="Filter length (taps)", ylabel="Cost (LUT equivalents)", yscale="log")
+    axes.set_title(f"The leanest designs that pass, of {optimum.tried:,} tried")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     low, high = axes.get_ylim()
     axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 5 * low else "all"))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))

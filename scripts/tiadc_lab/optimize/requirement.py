@@ -20,6 +20,7 @@ SEARCHED = (SOURCE, DESIGN, TAPS, ORDER, COEF_BITS, SKEW_BITS, OUTPUT_BITS)
 RANGE = "corrector.skew_range"
 # A resolved spec file holds these, but they must follow the new corrector.
 _REDERIVED = (RANGE, "detector.bits", "stream.latency", "loop.delay")
+OBJECTIVES = {"cost": "cheapest core", "taps": "shortest filter"}
 HEADROOM = 1.1  # so that the loop does not rest on its limit at the largest skew
 LEAST_RANGE = 1e-4
 _FEWEST_SAMPLES, _MOST_SAMPLES = 1 << 15, 1 << 18
@@ -39,6 +40,7 @@ class Requirement:
     skew: float
     loss: float
     fixed: dict[str, Any]  # the other keys; the search leaves alone any of its own that are here
+    objective: str = "cost"
 
     @classmethod
     def of(
@@ -50,7 +52,10 @@ class Requirement:
         band: float | None = None,
         skew: float = 0.01,
         loss: float = 1.0,
+        objective: str = "cost",
     ) -> Self:
+        if objective not in OBJECTIVES:
+            raise InputError(f"there is no objective {objective!r}. Choose {' or '.join(OBJECTIVES)}.")
         if not 0 < skew < math.inf:
             raise InputError(f"the largest skew is {skew}. Give its size in samples, above 0, as in 0.01.")
         if not 0 < loss <= 60:
@@ -67,7 +72,7 @@ class Requirement:
         settings = validate(fixed | asked)
         if RANGE in fixed and fixed[RANGE] < skew:
             raise InputError(f"{RANGE} = {fixed[RANGE]} does not reach a skew of {skew}. Leave it out.")
-        requirement = cls(settings.adc.bits, settings.corrector.band, skew, loss, fixed)
+        requirement = cls(settings.adc.bits, settings.corrector.band, skew, loss, fixed, objective)
         if skew > requirement._reach:
             raise InputError(
                 f"no core corrects a skew of {skew} samples in Nyquist zone {settings.adc.nyquist_zone}. "

@@ -14,6 +14,7 @@ from tiadc_lab.optimize import nearest, search
 from tiadc_lab.optimize.confirmation import Confirmation, confirm
 from tiadc_lab.optimize.optimum import SPEC, Optimum
 from tiadc_lab.optimize.prediction import error_budget, thorough_loss
+from tiadc_lab.optimize.ranking import Priced, lean, preferred, price
 from tiadc_lab.optimize.requirement import DESIGN, SOURCE, TAPS, Requirement
 from tiadc_lab.optimize.search import Candidate
 from tiadc_lab.reporting.progress import progress
@@ -29,6 +30,7 @@ def optimize(
     band: float | None = None,
     skew: float = 0.01,
     loss: float = 1.0,
+    objective: str = "cost",
     workers: int | None = None,
     show_progress: bool = True,
 ) -> Optimum:
@@ -38,15 +40,18 @@ def optimize(
     `overrides` are not searched. Raises `InputError`, with the nearest possible, if no core will do.
     """
     directory = Path(directory)
-    need = Requirement.of(source, overrides or {}, bits=bits, band=band, skew=skew, loss=loss)
+    need = Requirement.of(
+        source, overrides or {}, bits=bits, band=band, skew=skew, loss=loss, objective=objective
+    )
     if Path(source).resolve() == (directory / SPEC).resolve():
         raise InputError(f"the answer would replace {source}, which it starts from. Choose another folder.")
     with Workers(workers) as pool, one_blas_thread():
         make_directory(directory)
         candidates = _search(need, pool, show_progress)
-        winner, confirmation = _first_confirmed(need, candidates, pool, show_progress)
+        winner, confirmation, priced = _first_confirmed(need, candidates, pool, show_progress)
         spec = need.spec(winner.choice)
-        optimum = Optimum(directory, need, spec, winner, confirmation, error_budget(spec, skew), candidates)
+        budget = error_budget(spec, skew)
+        optimum = Optimum(directory, need, spec, winner, confirmation, budget, len(candidates), priced)
 
     from tiadc_lab.optimize.page import write_report  # the workers have no use for Matplotlib
 
@@ -65,25 +70,30 @@ def _search(need: Requirement, pool: Workers, show: bool) -> list[Candidate]:
         found += nearest.roomiest(need)
     if not found:
         need.spec({SOURCE: "farrow", DESIGN: "minimax", TAPS: search.LADDER[0]})  # raises with the reason
-    return sorted({each.rank: each for each in found}.values(), key=lambda each: each.rank)
+    return list({str(each.choice): each for each in found}.values())
 
 
 def _first_confirmed(
     need: Requirement, candidates: list[Candidate], pool: Workers, show: bool
-) -> tuple[Candidate, Confirmation]:
-    margin = need.margin
+) -> tuple[Priced, Confirmation, list[Priced]]:
+    """The winner, its readings, and the designs that it beat."""
+    margin, left = need.margin, list(candidates)
+    prices: dict[str, Priced] = {}
     with progress("Confirm", None, "core", show=show) as advance:
-        for candidate in search.by_preference(need, candidates):
-            if candidate.loss_db + margin > need.loss:
-                continue
-            spec = need.spec(candidate.choice)
+        while leanest := lean([each for each in left if each.loss_db + margin <= need.loss]):
+            new = [each for each in leanest if str(each.choice) not in prices]
+            prices |= {str(each.choice): each for each in pool.map(partial(price, need), new)}
+            priced = sorted((prices[str(each.choice)] for each in leanest), key=lambda each: each.rank)
+            best = preferred(priced, need.objective)
+            left = [each for each in left if each.choice != best.choice]
+            spec = need.spec(best.choice)
             predicted = thorough_loss(spec, need.skew)
             if predicted + margin > need.loss:
                 continue
             confirmation = confirm(spec, need.skew, need.samples, pool)
             advance(1)
             if confirmation.loss_db <= need.loss:
-                return candidate, confirmation
+                return best, confirmation, priced
             # Its neighbours would most likely miss by as much.
             margin = confirmation.loss_db - predicted
         # The nearest possible is judged by these, so an offer holds even where the search falls short.
@@ -91,7 +101,7 @@ def _first_confirmed(
             if candidate.loss_db <= need.target:
                 confirmation = confirm(need.spec(candidate.choice), need.skew, need.samples, pool)
                 if confirmation.loss_db <= need.loss:
-                    return candidate, confirmation
+                    return price(need, candidate), confirmation, []
     least = min(each.loss_db for each in candidates) + margin - need.margin
     with progress("Find the nearest possible", 1, "search", show=show) as advance:
         message = nearest.explain(need, least, pool)

@@ -1,4 +1,4 @@
-"""Walks the designs that could meet a requirement, and predicts the loss and cost of each.
+"""Walks the designs that could meet a requirement, and predicts the loss of each.
 
 Loss is not monotonic in taps or bits, so each walk goes on past its first success.
 """
@@ -13,7 +13,6 @@ from tiadc.design.polynomial import MAX_ORDER
 from tiadc.errors import SpecError
 from tiadc.spec import Spec
 from tiadc.spec.chopper.defaults import MAX_EXTRA_OUTPUT_BITS, skew_exponent
-from tiadc_lab.optimize.cost import Area, estimate_area
 from tiadc_lab.optimize.prediction import extra_bits, fixed_errors, floating_loss, tone_power
 from tiadc_lab.optimize.requirement import (
     COEF_BITS,
@@ -32,8 +31,6 @@ Choice = dict[str, Any]
 LADDER = (3, 7, 15, 31, 63, 127, 255)
 # Taps beyond the fewest. In Farrow form they cost only adders, and may pay by saving bits.
 SPARE_TAPS = {"farrow": (0, 2, 4, 6, 10), "calculated": (0, 2, 4), "lut": (0, 2, 4)}
-# Cost is nearly flat in the number of taps, and the cost model is only held to this much.
-TIE = 0.2
 MAX_BITS = 24
 MAX_SEARCHED_TABLE = 1 << 18  # entries; a larger one is slow to make, and is tried only if asked for
 _PATIENCE = 5  # word lengths that may fail in a row before a walk gives up
@@ -43,23 +40,11 @@ _PATIENCE = 5  # word lengths that may fail in a row before a walk gives up
 class Candidate:
     choice: Choice
     loss_db: float  # predicted
-    area: Area
 
     @classmethod
     def of(cls, spec: Spec, loss_db: float) -> "Candidate":
         unused = ORDER if spec.corrector.coefficients == "lut" else None
-        return cls({key: spec[key] for key in SEARCHED if key != unused}, loss_db, estimate_area(spec))
-
-    @property
-    def rank(self) -> tuple[float, float, str]:
-        return self.area.cost, round(self.loss_db, 6), str(self.choice)
-
-
-def by_preference(need: Requirement, candidates: list[Candidate]) -> list[Candidate]:
-    """Those predicted to pass, cheapest first. Of those that tie with the cheapest, the shortest leads."""
-    passing = sorted((each for each in candidates if each.loss_db <= need.target), key=lambda each: each.rank)
-    tied = [each for each in passing if each.area.cost <= passing[0].area.cost * (1 + TIE)]
-    return sorted(tied, key=lambda each: each.choice[TAPS]) + passing[len(tied) :]
+        return cls({key: spec[key] for key in SEARCHED if key != unused}, loss_db)
 
 
 def fewest_taps(need: Requirement, design: str) -> int | None:
