@@ -97,6 +97,26 @@ def test_bad_input_is_refused_and_claims_no_folder(cli, tmp_path, arguments, cur
     assert not list(tmp_path.iterdir())
 
 
+def test_default_skews_say_what_they_miss_and_range_covers_it(cli, tmp_path):
+    wide = [
+        "sweep",
+        "full-12",
+        "--set",
+        "corrector.skew_range=0.06",
+        "--over",
+        f"{COEF}=9:16",
+        "--workers",
+        1,
+    ]
+    wide += ["--frequencies", "0.2,0.3", "--samples", 2048, "--json"]
+    part = cli(*wide, "-o", tmp_path / "part").json
+    whole = cli(*wide, "-o", tmp_path / "whole", "--skews", "range").json
+    assert (part["skews_covered"], whole["skews_covered"]) == ([-0.01, 0.01], [-0.06, 0.06])
+    assert "--skews range" in part["warnings"][0]
+    assert not whole["warnings"]
+    assert whole["shortest"][0][COEF] > part["shortest"][0][COEF]
+
+
 def test_a_refused_point_is_a_row_with_its_reason(cli, tmp_path):
     done = cli("sweep", "--over", "corrector.taps=27:29", *QUICK, "-o", tmp_path)
     rows = read_csv(tmp_path)

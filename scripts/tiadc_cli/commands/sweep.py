@@ -19,7 +19,11 @@ from tiadc_cli.options import directory_option, json_option, report, spec_option
 )
 @directory_option()
 @click.option("--frequencies", metavar="VALUES", help="Tones, as fractions of fs.  [default: the band]")
-@click.option("--skews", metavar="VALUES", help="Skews, in samples.  [default: up to ±0.01]")
+@click.option(
+    "--skews",
+    metavar="VALUES",
+    help="Skews, in samples, or `range` for all the spec's.  [default: up to ±0.01]",
+)
 @click.option("--samples", default=8192, show_default=True, help="Length of each record; a power of two.")
 @click.option("--settle", default=0, help="Adapt from reset for so many samples, instead of being frozen.")
 @click.option("--trials", type=int, help="Add the yield over so many converters with random mismatch.")
@@ -73,7 +77,7 @@ def command(
         parse_axes(over),
         directory,
         overrides=dict(map(parse_assignment, settings)),
-        grid=Grid(tones, delays, samples, settle),
+        grid=Grid(tones, "range" if skews == "range" else delays, samples, settle),
         monte_carlo=None if trials is None else MonteCarlo(trials, **given),
         synthesis=synth,
         workers=workers,
@@ -85,6 +89,7 @@ def command(
         "failed": len(results.failed),
         "resumed": results.resumed,
         "shortest": results.shortest,
+        "skews_covered": results.skews_covered,
         "warnings": results.warnings,
         "files": results.files,
         "rows": results.rows,

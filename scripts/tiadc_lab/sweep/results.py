@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from tiadc.spec.sources import validate
 from tiadc_lab.sweep.plan import Method, Row
 
 CSV, PLOT, REPORT = "results.csv", "sweep.png", "report.html"
@@ -14,7 +15,9 @@ TOLERANCE_DB = 0.1
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
 _ADAPTATION_KEYS = ("detector.", "guard.", "loop.")
 _TRIM_KEYS = ("loop.offset", "loop.gain")
+_RANGE = "corrector.skew_range"
 _LISTED = 8
+_FAR_WIDER = 1.6
 
 
 def as_text(value: Any) -> str:
@@ -97,9 +100,26 @@ class Results:
         """For each combination of the other keys, the row of the shortest word within 0.1 dB."""
         return [curve.shortest for curve in self.curves if curve.shortest]
 
+    @cached_property
+    def skew_range(self) -> float:
+        """The widest of any point."""
+        point = max((row for row in self.rows if not row["error"]), key=lambda row: row.get(_RANGE, 0))
+        return validate(self.method.base | {key: point[key] for key in self.axes}).corrector.skew_range
+
+    @property
+    def skews_covered(self) -> tuple[float, float]:
+        skews = self.method.grid.skews_for(self.skew_range)
+        return min(skews), max(skews)
+
     @property
     def warnings(self) -> list[str]:
         notes = []
+        if not self.method.grid.skews and self.skew_range > _FAR_WIDER * self.skews_covered[1]:
+            notes.append(
+                f"The core's range is ±{self.skew_range:g} samples, but the skews stopped at "
+                f"±{self.skews_covered[1]:g}. Larger skews need longer words. "
+                "Give --skews range to cover them all."
+            )
         if self.failed:
             notes.append(
                 f"{len(self.failed)} of {len(self.rows)} points failed; the column `error` says why. "
@@ -134,7 +154,11 @@ class Results:
 
     def summary(self) -> str:
         resumed = f", {self.resumed} of them from an earlier run" if self.resumed else ""
-        lines = [f"Swept {len(self.rows)} point{'s' * (len(self.rows) > 1)}{resumed}.", *self.findings()]
+        skews = "Skews ran from {:g} to {:g} samples.".format(*self.skews_covered)
+        lines = [
+            f"Swept {len(self.rows)} point{'s' * (len(self.rows) > 1)}{resumed}. {skews}",
+            *self.findings(),
+        ]
         return "\n".join([*lines, *self.warnings, f"Wrote {', '.join(map(str, self.files))}."])
 
     def to_csv(self) -> str:

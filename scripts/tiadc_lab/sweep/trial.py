@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Final, Literal
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from tiadc.spurs import decibels
 from tiadc.support.arrays import Floats, Ints
 
 DEFAULT_SKEW = 0.01
+WHOLE_RANGE: Final = "range"
 TONES = 16
 SKEWS = 6
 LOWEST_TONE = 0.002
@@ -34,13 +36,15 @@ class Grid:
     """
 
     frequencies: tuple[float, ...] = ()
-    skews: tuple[float, ...] = ()
+    skews: tuple[float, ...] | Literal["range"] = ()
     samples: int = 8192
     settle: int = 0
 
     def __post_init__(self) -> None:
         for name, limits in {"frequencies": (0, 4), "skews": (-1, 1)}.items():
             values = getattr(self, name)
+            if (name, values) == ("skews", WHOLE_RANGE):
+                continue
             for value in values:
                 if not isinstance(value, int | float) or not limits[0] < value < limits[1]:
                     raise InputError(
@@ -68,14 +72,18 @@ class Grid:
         wanted = self.frequencies or band_frequencies(design_of(spec), TONES).tolist()
         return sorted({coherent_frequency(frequency, self.samples) for frequency in wanted})
 
-    def skews_for(self, spec: Spec) -> Sequence[float]:
-        largest = min(DEFAULT_SKEW, spec.corrector.skew_range)
-        return self.skews or np.linspace(-largest, largest, SKEWS).round(12).tolist()
+    def skews_for(self, skew_range: float) -> Sequence[float]:
+        if self.skews and self.skews != WHOLE_RANGE:
+            return self.skews
+        largest = skew_range if self.skews else min(DEFAULT_SKEW, skew_range)
+        return list(np.linspace(-largest, largest, SKEWS).round(12).tolist())
 
     def describe(self) -> dict[str, str]:
         return {
             "Tones": _listed(self.frequencies, "fs") or f"{TONES} across the spec's band, in its zone",
-            "Skews": _listed(self.skews, "samples")
+            "Skews": f"{SKEWS} across the spec's whole range"
+            if self.skews == WHOLE_RANGE
+            else _listed(self.skews, "samples")
             or f"{SKEWS} from −{DEFAULT_SKEW} to {DEFAULT_SKEW} samples, or to the spec's range if less",
             "Record": f"{self.samples:,} samples, one LSB under full scale",
             "Loop": f"adapts from reset for {self.settle:,} samples first"
@@ -164,5 +172,5 @@ def read_tones(spec: Spec, grid: Grid, converter: Converter, amplitude: float | 
 
 
 def read_grid(spec: Spec, grid: Grid) -> Iterable[Reading]:
-    for skew in grid.skews_for(spec):
+    for skew in grid.skews_for(spec.corrector.skew_range):
         yield from read_tones(spec, grid, Converter(spec.adc.bits, skew=(0, skew)))
