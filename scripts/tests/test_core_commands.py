@@ -136,6 +136,23 @@ def test_run_says_why_nothing_adapted(cli, monkeypatch, tone, count, passes, rea
     assert "Nothing adapted" not in cli(*arguments, "--set", "loop.freeze=true").out
 
 
+@pytest.mark.parametrize("command", [["run", "-o", "out.npy"], ["vectors", "-o", "golden"]])
+@pytest.mark.parametrize(
+    ("options", "complaint"),
+    [
+        ([], "never moved"),
+        (["--set", "loop.mu_shift=16", "--passes", 2], "not settled"),
+        (["--set", "loop.mu_shift=10", "--passes", 20], None),
+        (["--set", "loop.acquisition=fast", "--passes", 87], None),
+        (["--set", "loop.freeze=true"], None),
+    ],
+)
+def test_a_record_that_leaves_the_estimates_short_is_told_the_cure(cli, command, options, complaint):
+    warnings = cli(*command, "--input", "in.npy", *options, "--json").json["warnings"]
+    assert len(warnings) == bool(complaint)
+    assert all(complaint in text and "--passes 87, and" in text for text in warnings)
+
+
 @pytest.mark.parametrize(
     ("encoding", "arguments"),
     [("latin-1", ["spec", "--keys"]), ("utf-8", ["run", "--input", "in.npy", "-o", "\udce9.npy"])],

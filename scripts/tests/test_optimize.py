@@ -23,7 +23,15 @@ MOST_TAPS = {10: 21, 12: 29, 14: 37, 16: 45}
 def ten_bits(tmp_path_factory):
     folder = tmp_path_factory.mktemp("ten")
     (folder / "spec.toml").write_text("mine")
-    return optimize(folder, bits=10, band=0.45, skew=0.01, objective="taps", show_progress=False)
+    return optimize(
+        folder,
+        overrides={"corrector.design": "minimax"},
+        bits=10,
+        band=0.45,
+        skew=0.01,
+        objective="taps",
+        show_progress=False,
+    )
 
 
 def loss_by_sine_fit(spec, frequency, skew):
@@ -169,7 +177,7 @@ def test_the_command_keeps_the_base_and_the_keys_that_are_set(cli, tmp_path):
     assert "would replace" in again.err
 
 
-@pytest.mark.parametrize("taps", [7, 15])
+@pytest.mark.parametrize("taps", [7, pytest.param(15, marks=pytest.mark.long)])
 def test_what_an_impossible_requirement_is_offered_is_possible(tmp_path, taps):
     pins = ONE_FAMILY | {TAPS: taps}
     with pytest.raises(InputError, match="nearest possible") as refusal:

@@ -13,6 +13,7 @@ def test_no_checked_spec_was_fitted_on():
     assert len(set(checked_specs()) - set(fitted_specs())) == 10
 
 
+@pytest.mark.long
 def test_the_fit_finds_the_weights_that_made_its_counts():
     specs = fitted_specs()
     counts = [estimate_area(spec).flip_flops for spec in specs]

@@ -5,7 +5,6 @@ import numpy as np
 from tiadc.runtime.calibrator import Calibrator
 from tiadc.runtime.events import Event, drive
 from tiadc.spec import Spec
-from tiadc.spec.chopper.interfaces import window_origin
 from tiadc.spec.controls import control_formats, status_ports
 from tiadc.spec.interfaces import Interface
 from tiadc.support.arrays import Ints

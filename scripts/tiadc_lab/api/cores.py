@@ -97,21 +97,25 @@ def export_vectors(
     core, folder = as_spec(spec), as_path(directory)
     if samples is None and (name is not None or passes != 1):
         raise InputError("`name` and `passes` are for the set of a record. Give `samples` too.")
-    own = [] if samples is None else [_record_set(core, samples, passes, name)]
+    own, warnings = ([], []) if samples is None else _record_set(core, samples, passes, name)
     sets = [*(make_sets(core, seed, as_names(only)) if only or not own else []), *own]
     if folder:
         deliver_sets(sets, folder)
     facts = {"directory": folder, "sets": [{"name": each.name, "beats": each.beats} for each in sets]}
     lines = [f"Wrote to {folder}:" if folder else "Made these sets:"]
     lines += [f"  {each.name:20} {each.beats:9,} beats" for each in sets]
-    result = Exported(facts, "\n".join(lines), lambda: figures.set_lengths(sets))
+    lines += [f"Warning: {text}" for text in warnings]
+    result = Exported(facts | {"warnings": warnings}, "\n".join(lines), lambda: figures.set_lengths(sets))
     result.spec, result.vectors = core, {each.name: each for each in sets}
     return result
 
 
-def _record_set(spec: Spec, samples: Any, passes: int, name: str | None) -> "VectorSet":
+def _record_set(
+    spec: Spec, samples: Any, passes: int, name: str | None
+) -> tuple[list["VectorSet"], list[str]]:
     from tiadc.captures import read_capture
     from tiadc.vectors import capture_set, set_names
+    from tiadc_lab.run.recording import vector_warnings
 
     if name is not None and not re.fullmatch(r"[A-Za-z]\w{0,63}", name, re.ASCII):
         raise InputError(f"a set cannot be named {name!r}. Use a letter, then up to 63 letters, digits or _.")
@@ -120,7 +124,7 @@ def _record_set(spec: Spec, samples: Any, passes: int, name: str | None) -> "Vec
     if isinstance(samples, str | os.PathLike):
         samples = read_capture(Path(samples), default_bits=spec.adc.bits)
     made = capture_set(spec, samples, passes)
-    return replace(made, name=name) if name else made
+    return [replace(made, name=name) if name else made], vector_warnings(spec, samples, passes)
 
 
 def cosim(
