@@ -115,6 +115,12 @@ def read_npy(path: Path, request: Request) -> Source:
     return matrix_source(rows, (fast, slow), request)
 
 
+def read_array(array: Numbers, request: Request) -> Source:
+    matrix = array.reshape(matrix_shape(array.shape))
+    upright = np.array(matrix if len(matrix) >= matrix.shape[1] else matrix.T)
+    return matrix_source(lambda start, stop: upright[start:stop], upright.shape, request)
+
+
 def matrix_shape(shape: tuple[int, ...]) -> tuple[int, int]:
     """The shape in two dimensions, with a vector upright."""
     sizes = [size for size in shape if size != 1]

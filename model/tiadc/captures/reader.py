@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from tiadc.captures.binary import read_array
 from tiadc.captures.capture import Capture
 from tiadc.captures.formats import open_source
 from tiadc.captures.integers import integer_scale
@@ -28,13 +29,13 @@ from tiadc.captures.request import (
     spelling,
 )
 from tiadc.captures.scale import NARROWEST, WIDEST, Scale, signed_width
-from tiadc.captures.source import Source, Survey, from_columns, survey
+from tiadc.captures.source import Numbers, Source, Survey, from_columns, survey
 from tiadc.captures.volts import fraction_scale
 from tiadc.errors import InputError
 
 
 def read_capture(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Numbers,
     *,
     column: str | int | Sequence[str | int] | None = None,
     bits: int | None = None,
@@ -59,7 +60,7 @@ def read_capture(
 
     The keywords are the command line's options. `default_bits` is a spec's `adc.bits`: the codes must fit
     it, and it stands in for `bits`. With neither, the width is inferred. Every sample is checked here, so
-    a capture that is returned reads to its end.
+    a capture that is returned reads to its end. An array in place of the path is read as its .npy file is.
     """
     request = Request(
         column=listed(column),
@@ -81,9 +82,11 @@ def read_capture(
         valid=listed(valid),
         recording=recording,
     )
+    array, path = (path, "the array") if isinstance(path, np.ndarray) else (None, path)
     try:
         with np.errstate(all="ignore"):  # damaged numbers are named in an error instead
-            return _read(Path(path), request)
+            source = open_source(Path(path), request) if array is None else read_array(array, request)
+            return _read(Path(path), source, request)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
@@ -95,8 +98,7 @@ def read_capture(
         ) from None
 
 
-def _read(path: Path, request: Request) -> Capture:
-    source = open_source(path, request)
+def _read(path: Path, source: Source, request: Request) -> Capture:
     if source.columns > 1 and source.columns % (request.channels or 1):
         raise InputError(
             f"{source.columns} columns cannot be {request.channels} channels. Check --column and --channels."

@@ -1,6 +1,5 @@
 """`tiadc analyze`: is interleaving this converter's problem?"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -34,18 +33,11 @@ def command(file: Path, zone: int, directory: Path | None, reading: dict[str, An
       tiadc analyze capture.csv --channels 4 --fs 3GHz -o analysis
     """
     from tiadc.captures import read_capture
-    from tiadc_lab.analysis.measurement import MAX_SAMPLES, analyze
-    from tiadc_lab.analysis.record_checks import reading_warnings
-    from tiadc_lab.analysis.view import plot
+    from tiadc_lab import api
 
     capture = read_capture(file, **reading)
     tell_assumptions(capture)
-    values = capture.values(MAX_SAMPLES)
-    analysis = analyze(values, channels=capture.channels, zone=zone, fs=capture.fs, bits=capture.bits)
-    doubts = reading_warnings(capture)
-    analysis = replace(analysis, samples=len(capture), warnings=(*doubts, *analysis.warnings))
-    picture = plot(analysis, directory / "spectrum.png", file.name) if directory else None
-    if picture:
-        click.echo(f"Wrote {picture}.", err=True)
-    facts = {**analysis.facts(), "assumptions": capture.assumptions, "plot": picture}
-    report(as_json, facts, analysis.text())
+    result = api.analyze(capture, zone=zone, directory=directory)
+    if result.plot:
+        click.echo(f"Wrote {result.plot}.", err=True)
+    report(as_json, result.facts(), result.text())

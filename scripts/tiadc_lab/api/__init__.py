@@ -5,5 +5,15 @@ Heavy imports stay inside the functions, so that each command loads only what it
 
 from tiadc_lab.api.cores import Cosimulated, Exported, Generated, cosim, export_vectors, generate
 from tiadc_lab.api.outcome import Outcome
+from tiadc_lab.api.records import analyze
 
-__all__ = ["Cosimulated", "Exported", "Generated", "Outcome", "cosim", "export_vectors", "generate"]
+__all__ = [
+    "Cosimulated",
+    "Exported",
+    "Generated",
+    "Outcome",
+    "analyze",
+    "cosim",
+    "export_vectors",
+    "generate",
+]

@@ -4,7 +4,6 @@ import os
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from tiadc.errors import InputError
@@ -121,8 +120,9 @@ def _record_set(
         raise InputError(f"a set cannot be named {name!r}. Use a letter, then up to 63 letters, digits or _.")
     if name in ("core", *set_names(spec)):
         raise InputError(f"{name} is the name of a set that tiadc makes. Choose another.")
+    # An array is the core's own codes, as `Calibrator.process` takes them.
     if isinstance(samples, str | os.PathLike):
-        samples = read_capture(Path(samples), default_bits=spec.adc.bits)
+        samples = read_capture(samples, default_bits=spec.adc.bits)
     made = capture_set(spec, samples, passes)
     return [replace(made, name=name) if name else made], vector_warnings(spec, samples, passes)
 

@@ -19,17 +19,16 @@ def correction(spec: Spec) -> "Figure":
     """A tone high in the band, with a quarter of the skew that the core takes, frozen at the true values."""
     from tiadc.converter import Converter
     from tiadc.replay import correct
-    from tiadc.signals import coherent_frequency
+    from tiadc.signals import coherent_frequency, in_zone
+    from tiadc.spec.controls import REFERENCE
     from tiadc_lab.reporting import plots
 
-    channels, zone, skew = getattr(spec.adc, "channels", 2), spec.adc.zone, spec.corrector.skew_range / 4
+    channels, zone, skew = spec.adc.channels, spec.adc.nyquist_zone, spec.corrector.skew_range / 4
     skews = [0.0, *(skew * (-1) ** channel for channel in range(channels - 1))]
     seen = coherent_frequency(0.9 * spec.corrector.band, _RECORD)
     converter = Converter(spec.adc.bits, skew=skews)
-    codes = converter.sample(
-        converter.full_scale_tone(zone // 2 + (seen if zone % 2 else -seen)), 2 * _RECORD
-    )
-    known = {"loop.initial_offset": [0.0] * channels, "loop.initial_gain": [1.0] * channels}
+    codes = converter.sample(converter.full_scale_tone(in_zone(seen, zone)), 2 * _RECORD)
+    known = {f"loop.initial_{name}": [REFERENCE[name]] * channels for name in spec.frame.estimates}
     values, _ = correct(spec.replace({**known, "loop.initial_skew": skews, "loop.freeze": True}), codes)
     middle = slice(_RECORD // 2, _RECORD // 2 + _RECORD)
     floor = -6.0 * spec.adc.bits - 60

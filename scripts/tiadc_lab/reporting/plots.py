@@ -29,9 +29,10 @@ from tiadc.support.files import replacing
 # Okabe and Ito's palette, which colour-blind readers can tell apart.
 BLUE, RED, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
 GREY = "#666666"
+COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY)
 
 STYLE: dict[str, Any] = {
-    "axes.prop_cycle": cycler(color=[BLUE, RED, GREEN, ORANGE, PURPLE, SKY, GREY]),
+    "axes.prop_cycle": cycler(color=COLOURS),
     "axes.grid": True,
     "axes.axisbelow": True,
     "axes.spines.top": False,
@@ -39,11 +40,11 @@ STYLE: dict[str, Any] = {
     "axes.titlelocation": "left",
     "axes.titlesize": 11,
     "figure.constrained_layout.use": True,
+    "figure.dpi": 130,
     "font.size": 9.5,
     "grid.color": "#e4e4e4",
     "legend.edgecolor": "none",
     "lines.linewidth": 1.4,
-    "savefig.dpi": 130,
     "svg.hashsalt": "tiadc",  # else the ids inside an SVG are random
 }
 
@@ -57,7 +58,7 @@ _UNDATED = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 def figure(
     rows: int = 1, columns: int = 1, size: tuple[float, float] | None = None, **sharing: Any
 ) -> Iterator[tuple[Figure, list[Axes]]]:
-    """A figure and its axes, row by row. The style holds inside the block, so draw and save there.
+    """A figure and its axes, row by row. The style holds inside the block, so draw there.
 
     `size` is in inches, and `sharing` goes to `Figure.subplots`, as in `sharey=True`.
     """
@@ -68,7 +69,7 @@ def figure(
 
 def save(page: Figure, path: Path) -> Path:
     """Write atomically, in the format that the suffix names. The same figure gives the same bytes."""
-    with replacing(path) as scratch:
+    with replacing(path) as scratch, matplotlib.style.context(["default", STYLE]):
         page.savefig(scratch, metadata=_UNDATED.get(path.suffix))
     return path
 
