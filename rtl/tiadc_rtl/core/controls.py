@@ -14,7 +14,7 @@ from tiadc_rtl.arithmetic.pipeline import shape_of
 class Controls(wiring.Component):
     """A write is taken on any clock, with or without a beat. The last before a frame wins.
 
-    Loads and `clear` act once: `taken` drops them, unless they are written again on that clock.
+    Loads and strobes act once: `taken` drops them, unless they are written again on that clock.
     With registers, each `ctl_` port has a twin `bus_ctl_` port, which loses to it on the same clock.
     """
 
@@ -30,20 +30,22 @@ class Controls(wiring.Component):
         members |= {
             name: Out(shape_of(word), init=resets[name]) for name, word in control_formats(spec).items()
         }
-        members |= {f"load_{name}": Out(1) for name in spec.datapath.estimates}
-        super().__init__({**members, "clear": Out(1), "taken": In(1)})
+        members |= {f"load_{name}": Out(1) for name in spec.frame.estimates}
+        super().__init__(members | dict.fromkeys(spec.frame.strobes, Out(1)) | {"taken": In(1)})
 
     def elaborate(self, platform: Any) -> Module:
         m = Module()
-        loads = {name: getattr(self, f"load_{name}") for name in self._spec.datapath.estimates}
+        loads = {name: getattr(self, f"load_{name}") for name in self._spec.frame.estimates}
+        strobes = {name: getattr(self, name) for name in self._spec.frame.strobes}
         with m.If(self.taken):
-            m.d.sync += [pending.eq(0) for pending in (*loads.values(), self.clear)]
+            m.d.sync += [pending.eq(0) for pending in (loads | strobes).values()]
         for writer in self._writers:
             for name in control_formats(self._spec):
                 with m.If(getattr(self, f"{writer}ctl_{name}_write")):
                     m.d.sync += getattr(self, name).eq(getattr(self, f"{writer}ctl_{name}"))
                     if name in loads:
                         m.d.sync += loads[name].eq(1)
-            with m.If(getattr(self, f"{writer}ctl_clear")):
-                m.d.sync += self.clear.eq(1)
+            for name, pending in strobes.items():
+                with m.If(getattr(self, f"{writer}ctl_{name}")):
+                    m.d.sync += pending.eq(1)
         return m

@@ -34,7 +34,10 @@ class Registers(wiring.Component):
         m.submodules.bus = self._bus = bus = Bus(list(self._map.values()))
         share_ports(m, self, bus)
         self._strobes = dict(zip(self._map, bus.strobes, strict=True))
-        m.d.comb += self.ctl_clear.eq(self._commanded(Command.CLEAR))
+        for name in self._spec.frame.strobes:
+            m.d.comb += getattr(self, f"ctl_{name}").eq(self._commanded(Command[name.upper()]))
+        for name in self._spec.frame.estimates:
+            m.d.comb += getattr(self, f"ctl_{name}_write").eq(self._commanded(load_bit(name)))
         for register, value in zip(self._map.values(), bus.values, strict=True):
             m.d.comb += value.eq(getattr(self, f"_{register.kind}")(m, register))
         return m
@@ -55,7 +58,13 @@ class Registers(wiring.Component):
     _command = _constant
 
     def _reading(self, m: Module, register: Register) -> Value:
-        return getattr(self, register.subject)
+        return self._word(register.subject, register)
+
+    def _word(self, port: str, register: Register) -> Value:
+        """The part of a port that belongs to the register's channel."""
+        word = self._spec.frame.status_ports[register.subject].format
+        bits = getattr(self, port).word_select(register.channel - 1, word.bits)
+        return bits.as_signed() if word.signed else bits
 
     def _control(self, m: Module, register: Register) -> Value:
         name = register.subject
@@ -68,24 +77,24 @@ class Registers(wiring.Component):
 
     def _copy(self, m: Module, register: Register) -> Value:
         """It keeps all 32 bits, so that a word too large for the estimate clamps and does not wrap."""
-        name = register.subject
-        copy = Signal(signed(DATA_BITS), init=self._spec.loops.initial[name], name=f"copy_{name}")
+        initial = self._spec.frame.estimates[register.subject].initial[register.channel - 1]
+        copy = Signal(signed(DATA_BITS), init=initial, name=register.name.lower())
         with m.If(self._strobes[register.name]):
             m.d.sync += copy.eq(self._merged(copy))
         with m.Elif(self._commanded(Command.CAPTURE)):
-            m.d.sync += copy.eq(getattr(self, name))
+            m.d.sync += copy.eq(self._reading(m, register))
         # A clock behind the copy, which is sooner than the next write can come.
-        word = getattr(self, f"ctl_{name}")
+        word = self._word(f"ctl_{register.subject}", register)
         m.d.sync += word.eq(saturate(copy, len(word)))
-        m.d.comb += getattr(self, f"ctl_{name}_write").eq(self._commanded(load_bit(name)))
         return copy
 
     def _status(self, m: Module, register: Register) -> Value:
         """A write waits for a frame, and then travels with it until that frame's status shows."""
         strobes = [getattr(self, f"ctl_{name}_write") for name in control_formats(self._spec)]
+        strobes += [getattr(self, f"ctl_{name}") for name in self._spec.frame.strobes]
         waiting = Signal()
-        travelling = Signal(self._spec.timing.status - 1)
-        m.d.sync += waiting.eq(Cat(*strobes, self.ctl_clear).any() | waiting & ~self.taken)
+        travelling = Signal(self._spec.frame.status_beats - 1)
+        m.d.sync += waiting.eq(Cat(strobes).any() | (waiting & ~self.taken))
         with m.If(self.step):
             m.d.sync += travelling.eq(Cat(waiting & self.taken, travelling))
         return Cat(self.flags, waiting | travelling.any())
