@@ -84,7 +84,7 @@ def test_a_long_record_is_fitted_on_its_start_and_corrected_whole(
     facts = cli("calibrate", path, "-o", out, "--json").json
     margin, spec = facts["primed"], Spec.load(out / "spec.toml")
     assert facts["analysed"] == 2048 and margin > 0
-    assert np.abs(np.load(out / "stimulus.npy") - ends.primed(np.load(path), margin, 14)).max() <= 2
+    assert np.abs(np.load(out / "stimulus.npy") - ends.primed(np.load(path), margin, spec.adc)).max() <= 2
     expected = correct(spec, np.load(out / "stimulus.npy"))[0][margin:-margin]
     assert np.array_equal(np.load(out / "corrected.npy"), expected)
 
@@ -121,7 +121,7 @@ def test_fractional_codes_are_reported(cli, tmp_path, no_verilog):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [(("--channels", 4), "the core corrects two"), (("--sim", "icarus"), "needs --verify")],
+    [(("--channels", 5), "2, 4, 8, 16 or 32 channels"), (("--sim", "icarus"), "needs --verify")],
 )
 def test_bad_input_writes_nothing(cli, record, tmp_path, options, words):
     done = cli("calibrate", record(count=1000), "-o", tmp_path / "out", *options)

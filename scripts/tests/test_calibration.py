@@ -8,7 +8,9 @@ from tiadc.errors import InputError
 from tiadc.metrics import sndr
 from tiadc.replay import correct
 from tiadc.signals import Noise, Tone, in_zone
-from tiadc_lab.calibration import calibrate, ends, procedure
+from tiadc.spec.keys import Adc
+from tiadc_lab.calibration import calibrate, ends
+from tiadc_lab.calibration.chopper import fitting
 from tiadc_lab.calibration.wideband import Unmixer
 
 MISMATCH = {"offset": (0, 2.5), "gain": (1, 0.98), "skew": (0, 0.02)}
@@ -46,10 +48,10 @@ def test_a_tone_comes_out_as_an_ideal_converter_would_give_it(bits, frequency, c
     best = sndr(perfect.sample(tone, count)) - noise_gain
     assert sndr(result.corrected) == result.figures.after.sndr_db > best - 0.6
     assert waveform_db(result.corrected, perfect.ideal(tone, count)) > best - 3.5
-    sigmas = result.survey.sigmas
-    assert result.estimates.skew == pytest.approx(skew, abs=5 * sigmas.skew + 0.02 * abs(skew))
-    assert result.estimates.gain == pytest.approx(0.98, abs=0.003)
-    assert result.estimates.offset == pytest.approx(2.5, abs=0.2)
+    sigmas = result.plan.sigmas
+    assert result.estimates.skew[1] == pytest.approx(skew, abs=5 * sigmas.skew[1] + 0.02 * abs(skew))
+    assert result.estimates.gain[1] == pytest.approx(0.98, abs=0.003)
+    assert result.estimates.offset[1] == pytest.approx(2.5, abs=0.2)
     assert not result.warnings
 
 
@@ -61,8 +63,8 @@ def test_dc_does_not_leak_into_the_offset_spur():
 def test_the_estimates_are_the_loops_own_when_it_converges():
     result = calibrate(codes_of(Tone(0.1371, 0.8)), 10)
     loop = result.convergence
-    assert (result.source, loop.locked, result.estimates) == ("loop", True, loop.estimates)
-    assert abs(loop.tracks["skew"][0] - 0.02) > 10 * abs(loop.tracks["skew"][-1] - 0.02)
+    assert (result.source, loop.locked) == ("loop", True) and np.array_equal(result.estimates, loop.estimates)
+    assert abs(loop.tracks["skew"][0, 1] - 0.02) > 10 * abs(loop.tracks["skew"][-1, 1] - 0.02)
 
 
 @pytest.mark.parametrize(
@@ -88,7 +90,7 @@ def test_a_record_with_no_mismatch_loses_nothing(bits, frequency, count, amplitu
 
 def test_offset_is_what_the_core_subtracts_even_under_dc_and_gain():
     codes = codes_of(Tone(0.1371, 0.3), offset=(200, 0.98 * 200 + 2.5))
-    assert calibrate(codes, 10).survey.measured.offset == pytest.approx(2.5, abs=0.2)
+    assert calibrate(codes, 10).plan.measured.offset[1] == pytest.approx(2.5, abs=0.2)
 
 
 @pytest.mark.parametrize(
@@ -98,7 +100,7 @@ def test_a_wideband_record_is_restored(low, high, skew, least):
     signal, count = Noise(0.15, low, high), 32768
     result = calibrate(codes_of(signal, count, 12, skew=(0, skew)), 12)
     assert result.figures is None
-    assert result.estimates.skew == pytest.approx(skew, abs=4 * result.survey.sigmas.skew + 1e-4)
+    assert result.estimates.skew[1] == pytest.approx(skew, abs=4 * result.plan.sigmas.skew[1] + 1e-4)
     assert waveform_db(result.corrected, Converter(12).ideal(signal, count)) > least
 
 
@@ -123,7 +125,7 @@ def test_the_wideband_uncertainty_is_the_real_scatter(low, high, zone):
     converter, errors = Converter(10, offset=(0, 2.5), gain=(1, 0.98), skew=(0, 0.03)), []
     for seed in range(12):
         found, sigmas = Unmixer(converter.sample(Noise(0.15, low, high, seed), 4096) * 1.0, zone).fit(0.08)
-        errors.append(np.subtract(found, (2.5, 0.98, 0.03)) / sigmas)
+        errors.append((np.array(found)[:3, 1] - (2.5, 0.98, 0.03)) / np.array(sigmas)[:3, 1])
     spread = np.sqrt(np.mean(np.square(errors), axis=0))
     assert (spread > 0.4).all() and (spread < 1.8).all()
 
@@ -142,7 +144,7 @@ def test_priming_changes_the_ends_alone_and_can_be_refused():
 @pytest.mark.parametrize("count", [1000, 1001])
 def test_the_continuation_keeps_each_channel_in_its_place(count):
     whole = codes_of(Tone(0.1371, 0.5) + Tone(0.31, 0.3), count + 40, offset=(0, 30))
-    assert np.abs(ends.primed(whole[20:-20], 20, 10) - whole).max() <= 2
+    assert np.abs(ends.primed(whole[20:-20], 20, Adc(bits=10)) - whole).max() <= 2
 
 
 def test_a_weak_short_record_gets_a_lower_threshold_and_a_shorter_frame():
@@ -164,12 +166,13 @@ def test_settings_overrule_the_choice_and_a_poor_one_is_reported():
     assert "shortfall" in warnings_of(result)
 
 
-def test_estimates_that_make_the_record_worse_are_reported(monkeypatch):
+def test_estimates_that_make_the_record_worse_are_not_loaded(monkeypatch):
     def backwards(found, spec, *_):
         return "fit", found.measured._replace(skew=-found.measured.skew)
 
-    monkeypatch.setattr(procedure, "_best_estimates", backwards)
-    assert "Do not use it" in warnings_of(calibrate(codes_of(Tone(0.3371, 0.8)), 10))["worse"]
+    monkeypatch.setattr(fitting, "_best_estimates", backwards)
+    result = calibrate(codes := codes_of(Tone(0.3371, 0.8)), 10)
+    assert np.array_equal(result.corrected, codes) and "would not improve" in result.verdict
 
 
 @pytest.mark.parametrize(

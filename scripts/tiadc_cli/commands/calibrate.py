@@ -5,14 +5,13 @@ from typing import Any
 
 import click
 
-from tiadc_cli.capture_options import capture_options
+from tiadc_cli.capture_options import capture_options, tell_assumptions
 from tiadc_cli.options import directory_option, json_option, report
-from tiadc_cli.records import read_pair
 from tiadc_cocotb.runner.simulators import SIMULATORS
 
 
 @click.command()
-@click.argument("file", type=click.Path(path_type=Path))
+@click.argument("files", metavar="FILE [FILE ...]", nargs=-1, required=True, type=click.Path(path_type=Path))
 @directory_option()
 @click.option("--verify", is_flag=True, help="Run the Verilog on the record, and compare every bit.")
 @click.option(
@@ -38,7 +37,7 @@ from tiadc_cocotb.runner.simulators import SIMULATORS
 @capture_options
 @json_option
 def command(
-    file: Path,
+    files: tuple[Path, ...],
     directory: Path,
     verify: bool,
     simulator: str | None,
@@ -48,24 +47,36 @@ def command(
     reading: dict[str, Any],
     as_json: bool,
 ) -> None:
-    """Fit a core to a two-channel record, converge it, and correct the record.
+    """Fit a core to a record of 2 to 32 channels, and correct the record.
 
     Writes corrected.npy, spec.toml, preload.json, report.html and the Verilog. The record may hold a
-    tone or a wideband signal.
+    tone or a wideband signal. Further records of the same converter, such as tones across the band,
+    show how its mismatch varies with frequency. The first is the one corrected.
 
     \b
-    Example:
+    Examples:
       tiadc calibrate capture.csv --bits 12 -o calibrated --verify
+      tiadc calibrate low.csv middle.csv high.csv --channels 4 -o calibrated
     """
     if simulator and not verify:
         raise click.UsageError("--sim needs --verify.")
 
+    from tiadc.captures import read_capture
     from tiadc.spec.sources import parse_assignment
     from tiadc_lab.calibration import calibrate_capture
 
+    captures = [read_capture(file, **reading) for file in files]
+    # A weak record alone would be read as a narrower converter's.
+    widest = {**reading, "bits": max(capture.bits for capture in captures)}
+    captures = [
+        each if each.bits == widest["bits"] else read_capture(each.path, **widest) for each in captures
+    ]
+    for capture in captures:
+        tell_assumptions(capture)
     delivery = calibrate_capture(
-        read_pair(file, reading),
+        captures[0],
         directory,
+        others=captures[1:],
         zone=zone,
         settings=dict(map(parse_assignment, settings)),
         prime=not no_prime,

@@ -26,7 +26,7 @@ _NOTCH_WIDTH = 0.01  # this near fs/4, the core's notch takes 24 dB from its det
 _FAINT = 0.1  # of the strongest channel's amplitude
 _PLAUSIBLE_SKEW = 0.75
 # As the logarithm of a ratio. Real converters are within a few per cent, and a core corrects up to 25.
-_ORDINARY_GAIN, _LARGE_GAIN, _PLAUSIBLE_GAIN = 0.05, 0.1, 0.29
+_ORDINARY_GAIN, _LARGE_GAIN, PLAUSIBLE_GAIN = 0.05, 0.1, 0.29
 _RIVAL_IMAGE = 0.5  # of the tone's amplitude
 _NUMBERS = {2: "two", 4: "four", 8: "eight"}
 _SHORT_PERIOD = 256
@@ -182,7 +182,7 @@ def plausibility(fit: SineFit, mismatch: Mismatch) -> Iterator[Caution]:
         f"{mismatch.skew[channel]:+.2f} samples"
     )
     second = f"a second tone at {place:.4f} fs, where the image of the first falls"
-    if gains.max() > (_ORDINARY_GAIN if image > _RIVAL_IMAGE else _PLAUSIBLE_GAIN):
+    if gains.max() > (_ORDINARY_GAIN if image > _RIVAL_IMAGE else PLAUSIBLE_GAIN):
         yield Caution(
             "implausible_mismatch",
             f"No converter has this mismatch: {reading}. The input probably holds {second}. "

@@ -19,7 +19,7 @@ _MOST_SAMPLES = 1 << 24
 class Convergence:
     passes: int
     samples: Ints  # from reset, at each frame that adapted
-    tracks: dict[str, Floats]  # channel 1's estimates at those frames
+    tracks: dict[str, Floats]  # [frame, channel]: the estimates at those frames
     estimates: Estimates  # the mean of the last quarter, which averages out the loops' own noise
     locked: bool
 
@@ -30,13 +30,14 @@ def converge(spec: Spec, codes: Ints) -> Convergence:
     results = Replay(spec, len(codes), passes).run(lambda: [codes])
     histories = [result.history for _, result in results]
     flags = np.concatenate([history.flags for history in histories])
-    adapted = flags & Flag.HOLDING == 0
+    adapted = (flags & Flag.HOLDING) == 0
     tracks = {
-        name: loop.decode(np.concatenate([history.words[name] for history in histories])[adapted])
-        for name, loop in spec.loops.estimators.items()
+        name: np.concatenate([getattr(history, name) for history in histories])[adapted]
+        for name in spec.frame.estimates
     }
-    settled = {name: track[3 * track.size // 4 :].mean() for name, track in tracks.items() if track.size}
+    settled = {
+        name: track[3 * len(track) // 4 :].mean(axis=0) for name, track in tracks.items() if track.size
+    }
     samples = np.concatenate([history.sample for history in histories])[adapted]
-    return Convergence(
-        passes, samples, tracks, Estimates(**settled).held_by(spec), bool(flags[-1] & Flag.LOCKED)
-    )
+    estimates = Estimates.of(spec.adc.channels, **settled).held_by(spec)
+    return Convergence(passes, samples, tracks, estimates, bool(flags[-1] & Flag.LOCKED))

@@ -20,6 +20,8 @@ _LEAST_BINS = 16  # in a band
 _TAPER = 0.25
 _BINS_PER_OBSERVATION = 1.5  # the taper ties bins together, and a band's powers are estimates too
 _STEP = 1e-6
+_BY_CHANCE = 3  # of misfit in each band; unrelated parts leave about 1
+_MOST_LEFT = 0.2
 
 
 class Unmixer:
@@ -54,9 +56,14 @@ class Unmixer:
         coherence = np.minimum(np.abs(cross) ** 2 / np.maximum(first * second, 1e-300), 1 - 1e-15)
         return float(-np.sum(self._counts * np.log1p(-coherence))) / _BINS_PER_OBSERVATION
 
+    def explains(self, estimates: Estimates) -> bool:
+        """Whether these estimates remove most of what relates the parts, as a real mismatch's do."""
+        left, chance = self.misfit(estimates.gain[1], estimates.skew[1]), _BY_CHANCE * self._starts.size
+        return left < max(chance, _MOST_LEFT * self.misfit(1, 0))
+
     def spectrum(self, estimates: Estimates) -> tuple[Floats, Floats]:
         """Frequencies from 0 to 0.5, and the share of the input's power at each, free of images."""
-        lower, upper = self._parts(estimates.gain, estimates.skew)
+        lower, upper = self._parts(estimates.gain[1], estimates.skew[1])
         power = np.abs(np.concatenate([lower, upper[::-1]])) ** 2
         return np.concatenate([self._low, 0.5 - self._low[::-1]]), power / power.sum()
 
@@ -77,7 +84,8 @@ class Unmixer:
         beside = np.abs(self._parts(gain, skew)[1][:_LEAST_BINS]) ** 2
         offset_sigma = math.hypot(2 * math.sqrt(beside.mean()), gain_sigma * self._means[0])
         offset = float(self._means[1] - gain * self._means[0])
-        return Estimates(offset, gain, skew), Estimates(offset_sigma, gain_sigma, skew_sigma)
+        found = Estimates.of(2, offset=(0, offset), gain=(1, gain), skew=(0, skew))
+        return found, Estimates.sigmas((0, offset_sigma), (0, gain_sigma), (0, skew_sigma))
 
     def _sigmas(self, best: Floats) -> list[float]:
         centre, sigmas = self.misfit(*best), []

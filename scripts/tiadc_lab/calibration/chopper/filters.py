@@ -11,9 +11,9 @@ from tiadc.design.corrector import CorrectorDesign
 from tiadc.design.structures import STRUCTURES, columns
 from tiadc.signals import in_zone
 from tiadc.support.arrays import Complexes, Floats
+from tiadc_lab.calibration.plan import USUAL_BAND
 from tiadc_lab.calibration.survey import Survey
 
-USUAL_BAND = 0.45
 # Each is 4k − 1, the lengths at which a Hilbert filter's last tap is not zero.
 _LENGTHS = (*range(7, 63, 4), *range(63, 127, 8), *range(127, 256, 32))
 _SAMPLES_PER_TAP = 4  # a shorter record would be all ends
@@ -42,7 +42,7 @@ def choose_filters(record: Survey, skew_range: float, band: float) -> tuple[Filt
 
     Single removes the image, but turns and shrinks the signal. It serves if that hides under the floor.
     """
-    skew = min(abs(record.measured.skew), skew_range)
+    skew = min(abs(record.trusted.skew[1]), skew_range)
     lengths = [taps for taps in _LENGTHS if taps * _SAMPLES_PER_TAP <= record.analysis.analysed]
     base = CorrectorDesign("kaiser", "single", 0, record.analysis.zone, band, skew_range)
     # On a busy machine, threads make these small products far slower.

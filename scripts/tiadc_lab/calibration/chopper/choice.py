@@ -1,26 +1,22 @@
 """Chooses a spec that fits a record, and says why."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from tiadc.design.polynomial import least_order
 from tiadc.spec import Spec
 from tiadc.spec.chopper.defaults import corrector_design
-from tiadc.spec.presets import PRESETS
 from tiadc.spec.sources import flatten, validate
 from tiadc.spurs import decibels
 from tiadc.support.arrays import Ints
 from tiadc_lab.analysis.record_checks import Caution
-from tiadc_lab.calibration.filters import USUAL_BAND, Filters, choose_filters
+from tiadc_lab.calibration import plan
+from tiadc_lab.calibration.chopper.filters import Filters, choose_filters
+from tiadc_lab.calibration.plan import Reason, Request
 from tiadc_lab.calibration.survey import Survey, skew_reach
 
 _BASE = "full-10"
-_MARGIN = 1.5  # on each range, for drift and for other parts
-_WIDEST_BAND = 0.495
 _LEAST_FOR_BAND_FILTER = 16384  # samples; the filter is long
 _ROUNDING_SHARE = 0.003  # of the floor, for the coefficients' rounding
 _POLYNOMIAL_SHARE = 0.02  # likewise, for its worst error at any frequency and skew
@@ -30,43 +26,26 @@ _CYCLES_PER_FRAME = 16  # of the slowest beat between a tone and its image
 _SHORTEST_PERIOD, _LONGEST_PERIOD = 64, 8192
 
 
-class Reason(NamedTuple):
-    key: str
-    value: Any
-    why: str
-
-
-@dataclass(frozen=True)
-class Choice:
-    spec: Spec  # adapting, from zero
-    reasons: tuple[Reason, ...]
-    warnings: tuple[Caution, ...]
-
-
-def choose_spec(record: Survey, codes: Ints, bits: int, settings: Mapping[str, Any]) -> Choice:
-    """The user's `settings` take the place of our choices."""
+def choose_spec(record: Survey, request: Request) -> tuple[Spec, tuple[Reason, ...], tuple[Caution, ...]]:
+    """An adapting core, the reason for each choice, and what its filters leave undone."""
+    zone = record.analysis.zone
     chosen = [
-        Reason("adc.bits", bits, "the width that the record was read at; --bits sets it"),
-        Reason("adc.nyquist_zone", record.analysis.zone, "samples cannot show their zone; --zone sets it"),
-        *_ranges(record, bits),
-        _band(record),
+        *plan.ranges(record.measured, record.sigmas, request["adc.bits"], zone, skew_reach(zone)),
+        plan.band(*record.band, zone),
         *_band_edge(record),
     ]
 
     def spec() -> Spec:
-        ours = {reason.key: reason.value for reason in chosen}
-        return Spec.from_dict(PRESETS[_BASE] | {"control.registers": True} | ours | dict(settings))
+        return request.spec(_BASE, chosen)
 
     corrector = spec().corrector
     filters, single = choose_filters(record, corrector.skew_range, corrector.band)
     chosen += _filter_reasons(filters, single, record)
     chosen.append(_order(spec(), record))
     draft = spec()
-    chosen += [_coefficient_bits(draft, record), _period(draft, record), _threshold(draft, codes)]
-    reasons = [reason for reason in chosen if reason.key not in settings]
-    reasons += [Reason(key, value, "given with --set") for key, value in settings.items()]
+    chosen += [_coefficient_bits(draft, record), _period(draft, record), _threshold(draft, record.codes)]
     warnings = []
-    if filters.left > _VISIBLE_IMAGE * record.floor and "corrector.taps" not in settings:
+    if filters.left > _VISIBLE_IMAGE * record.floor and "corrector.taps" not in request.settings:
         message = (
             f"{filters.design.taps} taps leave an image of {_dbc(filters.left)}. Keep the signal further "
             "from the edges of its zone; or, if the record is short, record more to allow a longer filter."
@@ -78,38 +57,7 @@ def choose_spec(record: Survey, codes: Ints, bits: int, settings: Mapping[str, A
             "turns and shrinks what lies very near 0 or fs/2."
         )
         warnings.append(Caution("waveform", message))
-    return Choice(spec(), tuple(reasons), tuple(warnings))
-
-
-def _ranges(record: Survey, bits: int) -> list[Reason]:
-    found, sigmas = record.measured, record.sigmas
-
-    def fitted(key: str, size: float, sigma: float, least: float, most: float, seen: str) -> Reason:
-        wanted = max(_MARGIN * abs(size) + 4 * sigma, least)
-        step = 10 ** (math.floor(math.log10(wanted)) - 1)
-        value = min(float(f"{math.ceil(round(wanted / step, 6)) * step:.2g}"), most)
-        margin = "the most that a core takes" if value == most else "this leaves a margin for drift"
-        return Reason(key, value, f"the record shows {seen}; {margin}")
-
-    zone, gain = record.analysis.zone, found.gain
-    skew, offset = f"{found.skew:+.4f} samples", f"{found.offset:+.2f} LSB"
-    return [
-        fitted("corrector.skew_range", found.skew, sigmas.skew, 0.03 / zone, skew_reach(zone), skew),
-        fitted("loop.gain_range", 1 / gain - 1, sigmas.gain, 0.06, 0.25, f"{100 * (gain - 1):+.2f} %"),
-        fitted("loop.offset_range", found.offset, sigmas.offset, 2 ** (bits - 6), 2.0 ** (bits - 3), offset),
-    ]
-
-
-def _band(record: Survey) -> Reason:
-    low, high = record.band
-    needed = high if record.analysis.zone == 1 else max(high, 0.5 - low)
-    where = (
-        f"the tone is at {high:.4f} fs" if record.tone_only else f"it lies from {low:.3f} to {high:.3f} fs"
-    )
-    if needed <= USUAL_BAND:
-        return Reason("corrector.band", USUAL_BAND, f"the usual band holds the signal: {where}")
-    band = min(math.ceil(1000 * needed) / 1000, _WIDEST_BAND)
-    return Reason("corrector.band", band, f"widened for the signal: {where}")
+    return spec(), request.reasons(chosen), tuple(warnings)
 
 
 def _dbc(share: float) -> str:

@@ -1,0 +1,1 @@
+"""Fits a core of the paper's family: two channels, at any skew."""

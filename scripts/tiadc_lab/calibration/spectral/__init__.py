@@ -1,0 +1,1 @@
+"""Fits a core of the spectral family: any number of channels, and mismatch that varies with frequency."""
