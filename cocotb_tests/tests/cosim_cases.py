@@ -23,6 +23,7 @@ SETTINGS = {
         "loop.offset": True,
         "loop.gain": True,
         "guard.enabled": True,
+        "guard.monitor": "both",
         "stream.lanes": 4,
         "control.registers": True,
     },

@@ -6,22 +6,30 @@ from functools import partialmethod
 import pytest
 from cosim_cases import edited_core, short_set, small_spec
 
+import tiadc_rtl.blocks
 from tiadc.fixed import Format
-from tiadc.spec.chopper.interfaces import window_origin
+from tiadc.spec.chopper.blocks import block_parameters
 from tiadc.spec.interfaces import Port
 from tiadc.vectors import write_set
 from tiadc_cocotb.runner.differences import describe_difference
 from tiadc_cocotb.runner.regression import cosimulate
 from tiadc_rtl.arithmetic.pipeline import Pipeline, Term
-from tiadc_rtl.blocks.chopper import chopper, integrator
+from tiadc_rtl.blocks.chopper import chopper
 
 SPEC = small_spec("table")
+
+
+def late_windows(spec):
+    blocks = block_parameters(spec)
+    sound = blocks["integrator_errors"]
+    return blocks | {"integrator_errors": sound._replace(origin=sound.origin + 1)}
+
 
 # What to replace in the Amaranth source, and the block that must notice.
 ARITHMETIC = {
     "sign": (chopper, "Term", lambda word, sign: Term(word, -sign), "chopper"),
     "rounding": (Pipeline, "total", partialmethod(Pipeline.total, rounding=False), "hilbert"),
-    "delay": (integrator, "window_origin", lambda *given: window_origin(*given) + 1, "integrator_errors"),
+    "delay": (tiadc_rtl.blocks, "block_parameters", late_windows, "integrator_errors"),
 }
 
 # An edit of the ports, a test that must fail, and its message.

@@ -7,6 +7,7 @@ import pytest
 from cosim_cases import SETTINGS, named_spec, short_set, small_spec
 
 from tiadc import InputError
+from tiadc.spec.chopper.blocks import block_parameters
 from tiadc.spec.families import foreign_keys
 from tiadc.spec.keys import KEYS
 from tiadc.spec.presets import PRESETS
@@ -55,8 +56,8 @@ def test_a_small_core_equals_its_model(name, tmp_path):
 
 
 def test_a_guard_that_watches_the_band_equals_its_model(icarus, tmp_path):
-    spec = small_spec("full").replace(BAND_AND_FAST)
-    assert spec.first_gear == 1
+    spec = small_spec("full").replace(BAND_AND_FAST | {"guard.monitor": "channel-0"})
+    assert block_parameters(spec)["gearbox_skew"].first_gear == 1
     report = cosimulate(spec, ["icarus"], only=["guard", "gearbox_skew", "core_guard"], directory=tmp_path)
     assert report.failures == []
 

@@ -30,6 +30,7 @@ SPECS = {
         | {"corrector.skew_range": 0.5, "loop.gain": True, "loop.mu_shift": 31},
     ),
     "full-10": ("full-10", {"loop.period": 256}),
+    "channel-0-monitor": ("full-10", SHORT_FRAMES | {"guard.monitor": "channel-0", "corrector.taps": 5}),
     "dual-farrow-zone-4": ("full-12", DUAL | SHORT_FRAMES | {"adc.nyquist_zone": 4, "detector.notch": False}),
     "cascade-farrow-18-bits": (
         "full-16",
@@ -187,7 +188,9 @@ def test_detector(run):
 def test_monitor(run):
     x, word = run["input"], run.format("input")
     for name, lag in (("swing", 4), ("slope", 2)):
-        run.check(f"{name}.stream", Exact(abs((x - x.delayed(lag)).raw[0::2]), x.fraction))
+        distance = Exact(abs((x - x.delayed(lag)).raw), x.fraction)
+        both = run.spec.guard.monitor == "both"
+        run.check(f"{name}.stream", distance.in_pairs() if both else distance[0::2])
     for name, rail in (("top", word.high), ("bottom", word.low)):
         run.check(f"{name}.stream", Exact((x.raw == rail).astype(int)).in_pairs())
 

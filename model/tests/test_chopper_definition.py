@@ -31,6 +31,7 @@ CHOICES = {
     "loop.period": [64, 64, 128],
     "loop.fraction_bits": ["auto", 6, 14],
     "guard.enabled": [True, True, False],
+    "guard.monitor": ["channel-0", "both"],
     "stream.lanes": [2, 2, 4, 8],
     "stream.output_bits": ["auto", 18],
 }

@@ -214,3 +214,33 @@ def test_skew_past_the_range_sets_a_sticky_flag():
     assert Flag.AT_LIMIT in calibrator.process(good).flags
     calibrator.clear_flags()
     assert Flag.AT_LIMIT not in calibrator.process(MISMATCHED.sample(tone, 2048, start=3 << 15)).flags
+
+
+def mean_gain_on_a_carrier(monitor):
+    """A matched converter, and a narrow carrier on fs/4: each channel sees one of its two quadratures."""
+    spec = Spec.load("full-12", {"guard.monitor": monitor} if monitor else {})
+    carriers = (Noise(0.2, 0.2317, 0.2683, seed) for seed in range(16))
+    return np.mean(
+        [Calibrator(spec).process(Converter(12).sample(each, 1 << 21)).gain[1] for each in carriers]
+    )
+
+
+def test_the_guard_treats_both_channels_alike():
+    """Swapping the channels must change no decision. Reading channel 0 alone fails this."""
+    codes = Converter(12).sample(Noise(0.2, 0.2317, 0.2683, seed=0), 1 << 17)
+    swapped = codes.reshape(-1, 2)[:, ::-1].ravel()
+
+    def alike(spec):
+        first, second = (Calibrator(spec).process(each).history.flags for each in (codes, swapped))
+        assert 0.1 < np.mean((first & Flag.QUARTER_RATE) != 0) < 0.9
+        return np.array_equal(first & Flag.QUARTER_RATE, second & Flag.QUARTER_RATE)
+
+    assert alike(Spec.load("full-12"))
+    assert not alike(Spec.load("full-12", {"guard.monitor": "channel-0"}))
+
+
+@pytest.mark.long
+def test_a_carrier_on_quarter_rate_does_not_bias_the_gain():
+    cured, released = mean_gain_on_a_carrier(None), mean_gain_on_a_carrier("channel-0")
+    print(f"mean gain over 16 seeds: {cured:.4f}, and {released:.4f} when the guard reads channel 0 alone")
+    assert abs(cured - 1) < 0.005 < 0.02 < abs(released - 1)

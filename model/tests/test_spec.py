@@ -58,9 +58,9 @@ def test_keys_left_out_are_derived_afresh():
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])
 @pytest.mark.parametrize("newline", ["\n", "\r\n", "\r"])
 def test_a_file_overrides_its_base_however_it_was_saved(tmp_path, encoding, newline):
-    text = '# µ is small\nbase = "full-12"\nloop.initial_skew = [0, 0.01]\n[corrector]\ntaps = 31\n'
+    text = '# µ is small\nbase = "paper-12"\nloop.initial_skew = [0, 0.01]\n[corrector]\ntaps = 31\n'
     (tmp_path / "mine.toml").write_bytes(text.replace("\n", newline).encode(encoding))
-    expected = Spec.load("full-12", {"corrector": {"taps": 31}, "loop.initial_skew": 0.01, "name": "b"})
+    expected = Spec.load("paper-12", {"corrector": {"taps": 31}, "loop.initial_skew": 0.01, "name": "b"})
     assert Spec.load(tmp_path / "mine.toml", {"name": "b"}) == expected
 
 
@@ -122,7 +122,7 @@ def test_refusals_name_the_cause(keys, message):
         ("", "is empty"),
         ("taps: 29", "not valid TOML"),
         ('base = "paper-11"', "no preset"),
-        ("format_version = 2", "Upgrade"),
+        ("format_version = 3", "Upgrade"),
         ("[corector]\ntaps = 9", "Did you mean corrector.taps"),
     ],
 )
@@ -171,3 +171,12 @@ def test_worst_case_ranges_are_exact(left, right, fraction):
     ):
         assert (bound.low * bound.step, bound.high * bound.step) == (values.min(), values.max())
         assert bound.full.low <= bound.low <= bound.high <= bound.full.high
+
+
+@pytest.mark.parametrize(
+    ("version", "monitor"),
+    [("", "channel-0"), ("format_version = 1", "channel-0"), ("format_version = 2", "both")],
+)
+def test_a_files_version_says_what_its_base_means(version, monitor, tmp_path):
+    (path := tmp_path / "spec.toml").write_text(f'{version}\nbase = "full-12"')
+    assert Spec.load(path) == Spec.load("full-12", {"guard.monitor": monitor})

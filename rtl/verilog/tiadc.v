@@ -11,7 +11,7 @@
 // The earliest sample is in the lowest bits. `rst` is synchronous and active high.
 //
 // Spec (hash 09d04b1a):
-//   format_version = 1
+//   format_version = 2
 //   name = "tiadc"
 //   [adc]
 //   bits = 10
@@ -51,6 +51,7 @@
 //   [guard]
 //   enabled = false
 //   threshold = 12.0
+//   monitor = "channel-0"
 //   [stream]
 //   lanes = 2
 //   output_bits = 14
@@ -261,7 +262,7 @@ module tiadc(
   assign m_axis_tdata[15:0] = { m_tdata[13], m_tdata[13], m_tdata[13:0] };
 endmodule
 
-module tiadc__accumulator_skew(rst, shift, start, load, loaded, error, adapt, undo, value, step, clk);
+module tiadc__accumulator_skew(rst, shift, start, load, loaded, error, adapt, undo, current, step, clk);
   input rst;
   wire rst;
   input [4:0] shift;
@@ -278,8 +279,8 @@ module tiadc__accumulator_skew(rst, shift, start, load, loaded, error, adapt, un
   wire adapt;
   input undo;
   wire undo;
-  output [36:0] value;
-  wire [36:0] value;
+  output [36:0] current;
+  reg [36:0] current = 37'h0008000000;
   input step;
   wire step;
   input clk;
@@ -336,7 +337,6 @@ module tiadc__accumulator_skew(rst, shift, start, load, loaded, error, adapt, un
   wire \$7 ;
   wire \$8 ;
   wire \$9 ;
-  reg [36:0] \$signal  = 37'h0008000000;
   reg [36:0] base = 37'h0000000000;
   reg [2:0] bits = 3'h0;
   reg [51:0] coarse = 52'h0000000000000;
@@ -357,6 +357,7 @@ module tiadc__accumulator_skew(rst, shift, start, load, loaded, error, adapt, un
   reg [36:0] previous = 37'h0008000000;
   reg [37:0] \step$21  = 38'h0000000000;
   reg [38:0] total = 39'h0000000000;
+  wire [36:0] value;
   assign \$28  = ~ fine[51];
   assign \$29  = ~ fine[51];
   assign \$30  = ~ fine[51];
@@ -375,7 +376,7 @@ module tiadc__accumulator_skew(rst, shift, start, load, loaded, error, adapt, un
   assign \$43  = ~ fine[51];
   assign \$44  = \$6  ? { fine[51], \$43 , \$42 , \$41 , \$40 , \$39 , \$38 , \$37 , \$36 , \$35 , \$34 , \$33 , \$32 , \$31 , \$30 , \$29 , \$28 , \$27 , \$26 , \$25 , \$24 , \$23 , \$22 , \$21 , \$20 , \$19 , \$18 , \$17 , \$16 , \$15 , \$14 , \$13 , \$12 , \$11 , \$10 , \$9 , \$8 , \$7  } : fine[37:0];
   assign \$45  = \delayed$11  ? \$44  : 38'h0000000000;
-  assign \$46  = \delayed$14  ? previous : \$signal ;
+  assign \$46  = \delayed$14  ? previous : current;
   assign \$47  = \delayed$17  ? { \delayed$20 , 28'h8000000 } : \$46 ;
   assign \$48  = $signed(base) - $signed(\step$21 );
   assign \$49  = $signed(total[38:28]) > $signed(9'h0f6);
@@ -483,18 +484,18 @@ module tiadc__accumulator_skew(rst, shift, start, load, loaded, error, adapt, un
   end
   always @(posedge clk) begin
     if (step) begin
-      if (\delayed$30 ) \$signal  <= \$52 [36:0];
+      if (\delayed$30 ) current <= \$52 [36:0];
     end
-    if (rst) \$signal  <= 37'h0008000000;
+    if (rst) current <= 37'h0008000000;
   end
   always @(posedge clk) begin
     if (step) begin
-      if (\delayed$30 ) previous <= \$signal ;
+      if (\delayed$30 ) previous <= current;
     end
     if (rst) previous <= 37'h0008000000;
   end
   assign en = 1'h1;
-  assign value = \$signal ;
+  assign value = current;
 endmodule
 
 module tiadc__chopper(rst, samples, chopped, step, clk);
@@ -2682,6 +2683,7 @@ module tiadc__engine(rst, set_load_skew, set_clear, freeze, set_bypass, set_mu_s
   tiadc__accumulator_skew accumulator_skew (
     .adapt(adapt),
     .clk(clk),
+    .current(new_skew),
     .error(error),
     .load(\held$59 ),
     .loaded(\held$61 ),
@@ -2689,8 +2691,7 @@ module tiadc__engine(rst, set_load_skew, set_clear, freeze, set_bypass, set_mu_s
     .shift(held),
     .start(\delayed$58 ),
     .step(step),
-    .undo(undo),
-    .value(new_skew)
+    .undo(undo)
   );
   tiadc__chopper chopper (
     .chopped(chopped),

@@ -51,9 +51,9 @@ def test_released_vectors_pass_on_the_model_and_the_verilog(root, cli, icarus, t
 @pytest.mark.parametrize(
     "preset", [f"{kind}-{bits}" for kind in ("paper", "full") for bits in (10, 12, 14, 16)]
 )
-def test_a_preset_resolves_as_it_was_released(root, preset):
+def test_a_preset_resolves_as_it_was_released_but_for_the_monitor(root, preset):
     path = root / f"model/tests/released/specs-1/{preset}.toml"
-    assert Spec.load(path) == Spec.load(preset)
+    assert Spec.load(path) == Spec.load(preset, {"guard.monitor": "channel-0"})
     assert f"# Hash: {Spec.load(path).digest:08x}\n" in path.read_text(encoding="utf-8")
 
 

@@ -163,3 +163,9 @@ def test_what_the_terminal_cannot_show_is_escaped(encoding, arguments):
     environment = os.environ | {"PYTHONIOENCODING": encoding}
     printed = subprocess.check_output([sys.executable, "-m", "tiadc_cli", *arguments], env=environment)
     assert "\\u" in printed.decode(encoding)
+
+
+def test_a_guard_that_reads_one_channel_unasked_brings_a_warning(cli, tmp_path):
+    (path := tmp_path / "stored.toml").write_text('base = "full-12"')
+    assert "guard.monitor" in cli("spec", path).err
+    assert cli("spec", path, "--set", "guard.monitor=channel-0").err == cli("spec", "full-12").err == ""

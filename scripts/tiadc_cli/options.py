@@ -62,9 +62,17 @@ def directory_option(
 def load_spec(source: str | None, settings: tuple[str, ...]) -> "Spec":
     from tiadc.spec import Spec
     from tiadc.spec.presets import DEFAULT_PRESET
-    from tiadc.spec.sources import parse_assignment
+    from tiadc.spec.sources import parse_assignment, read_source
 
-    return Spec.load(DEFAULT_PRESET if source is None else source, dict(map(parse_assignment, settings)))
+    given = read_source(DEFAULT_PRESET if source is None else source) | dict(map(parse_assignment, settings))
+    spec = Spec.from_dict(given)
+    if spec.guard.enabled and spec.loop.gain and "guard.monitor" not in given:
+        click.echo(
+            "tiadc: warning: this guard reads channel 0 alone, which can bias the gain. Set guard.monitor "
+            'to "both" for a new design, or to "channel-0" to keep these bits.',
+            err=True,
+        )
+    return spec
 
 
 def report(as_json: bool, facts: Mapping[str, Any], text: str, *, passed: bool = True) -> None:

@@ -182,6 +182,9 @@ class Guard(Section):
     threshold: float = Field(
         default=AUTO, ge=0, description="least mean size of x[n] − x[n−4] that adapts, in LSB"
     )
+    monitor: Literal["channel-0", "both"] = Field(
+        default="channel-0", description="whose level the guard reads; channel-0 can bias the gain"
+    )
 
 
 class Stream(Section):

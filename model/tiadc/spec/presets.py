@@ -3,6 +3,9 @@
 from typing import Any
 
 DEFAULT_PRESET = "paper-10"
+# Keys that a preset gained after its release, each with the version of the spec file that first had it.
+# An older file that names the preset as its base goes without, and so keeps its bits and its hash.
+LATER_KEYS = {"guard.monitor": 2}
 
 
 def _paper(bits: int, taps: int, coef_bits: int, coefficients: str) -> dict[str, Any]:
@@ -27,6 +30,7 @@ def _full(bits: int, taps: int, coef_bits: int) -> dict[str, Any]:
         "loop.offset": True,
         "loop.gain": True,
         "guard.enabled": True,
+        "guard.monitor": "both",
         "control.registers": True,
     }
 

@@ -14,9 +14,9 @@ from pydantic import ValidationError
 
 from tiadc.errors import SpecError
 from tiadc.spec.keys import AUTO, KEYS, Settings
-from tiadc.spec.presets import PRESETS
+from tiadc.spec.presets import LATER_KEYS, PRESETS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 MAX_FILE_BYTES = 1 << 20
 
 
@@ -91,7 +91,7 @@ def read_source(source: str | os.PathLike[str]) -> dict[str, Any]:
     keys = flatten(_read_toml(path))
     if not keys:
         raise SpecError(f'{path} is empty. The least spec is one line: base = "paper-10"')
-    version, base = keys.pop("format_version", FORMAT_VERSION), keys.pop("base", None)
+    version, base = keys.pop("format_version", 1), keys.pop("base", None)
     if type(version) is not int or not 1 <= version <= FORMAT_VERSION:
         raise SpecError(
             f"{path} has format_version {version!r}, but we read up to {FORMAT_VERSION}. Upgrade tiadc."
@@ -100,7 +100,7 @@ def read_source(source: str | os.PathLike[str]) -> dict[str, Any]:
         return keys
     if not isinstance(base, str) or base not in PRESETS:
         raise SpecError(f"{path}: base = {base!r} is no preset. Choose from {', '.join(PRESETS)}.")
-    return PRESETS[base] | keys
+    return {key: value for key, value in PRESETS[base].items() if LATER_KEYS.get(key, 1) <= version} | keys
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

@@ -128,14 +128,6 @@ class Spec:
         return self.loop.period // self.stream.lanes
 
     @property
-    def first_gear(self) -> int:
-        """The shift of fast acquisition's largest step. The later a step shows, the less it must be."""
-        delay, period = self.loop.delay, self.loop.period
-        if delay <= period:
-            return int(2 * delay > period)
-        return ((delay - 1) // period).bit_length() + 2
-
-    @property
     def settling_frames(self) -> int:
         """Frames after a disturbance whose windows may still hold some of it."""
         return -(-(self.loop.delay + self.datapath.span) // self.loop.period)

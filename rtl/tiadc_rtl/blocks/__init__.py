@@ -1,6 +1,7 @@
 """The hardware, block for block with `tiadc.definition`, where the equations are."""
 
 from tiadc.spec import Spec
+from tiadc.spec.chopper.blocks import block_parameters
 from tiadc.spec.interfaces import Interface
 from tiadc_rtl.blocks.block import Block
 from tiadc_rtl.blocks.chopper.accumulator import Accumulator
@@ -37,4 +38,4 @@ _CLASSES: dict[str, type[Block]] = {
 
 
 def make_block(spec: Spec, interface: Interface) -> Block:
-    return _CLASSES[interface.block](spec, interface)
+    return _CLASSES[interface.block](block_parameters(spec)[interface.name], interface)

@@ -7,7 +7,7 @@ from amaranth import EnableInserter, Module, Value
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
-from tiadc.spec import Spec
+from tiadc.fixed import Format
 from tiadc.spec.interfaces import Interface, Port
 from tiadc_rtl.arithmetic.pipeline import Pipeline, Word, shape_of
 
@@ -18,10 +18,13 @@ def port_shape(port: Port) -> Any:
 
 
 class Block(wiring.Component):
-    """The hardware for an `Interface`. Nothing in it changes on a clock with `en` low."""
+    """The hardware for an `Interface`, built from the few `parameters` that its definition takes.
 
-    def __init__(self, spec: Spec, interface: Interface) -> None:
-        self.spec = spec
+    Its outputs follow its inputs by `interface.latency` beats. Nothing changes on a clock with `en` low.
+    """
+
+    def __init__(self, parameters: Any, interface: Interface) -> None:
+        self.parameters = parameters
         self.interface = interface
         members = {name: In(port_shape(port)) for name, port in interface.inputs.items()}
         members |= {name: Out(port_shape(port)) for name, port in interface.outputs.items()}
@@ -37,15 +40,15 @@ class Block(wiring.Component):
 
     def word(self, name: str) -> Word:
         """A port that has one word."""
-        return Word.of(getattr(self, name), self._port(name).format)
+        return Word.of(getattr(self, name), self.format(name))
 
     def lanes(self, name: str) -> list[Word]:
         """A port that has a word a lane."""
-        return [Word.of(value, self._port(name).format) for value in getattr(self, name)]
+        return [Word.of(value, self.format(name)) for value in getattr(self, name)]
 
     def drive(self, m: Module, name: str, values: Iterable[Word | Value]) -> None:
         for lane, value in zip(getattr(self, name), values, strict=True):
             m.d.comb += lane.eq(value.value if isinstance(value, Word) else value)
 
-    def _port(self, name: str) -> Port:
-        return (self.interface.inputs | self.interface.outputs)[name]
+    def format(self, name: str) -> Format:
+        return (self.interface.inputs | self.interface.outputs)[name].format

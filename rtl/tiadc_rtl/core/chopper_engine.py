@@ -8,7 +8,6 @@ from amaranth.lib.wiring import In, Out
 
 from tiadc.fixed import BIT
 from tiadc.spec import Spec
-from tiadc.spec.chopper.interfaces import window_origin
 from tiadc.spec.controls import control_formats, status_ports
 from tiadc.spec.interfaces import Port
 from tiadc_rtl.arithmetic.pipeline import Word, shape_of
@@ -90,7 +89,7 @@ class Engine(wiring.Component):
 
     def _integrate(self, s: Schedule, group: str, streams: dict[str, list[Word]]) -> Sums:
         integrator = s.place(f"integrator_{group}", **streams)
-        since = window_origin(self._spec, group) - 1 + integrator.interface.latency
+        since = integrator.parameters.origin - 1 + integrator.interface.latency
         return {name: (integrator.word(f"{name}_sum"), since) for name in streams}
 
     def _control(self, s: Schedule, name: str, time: int) -> Word:

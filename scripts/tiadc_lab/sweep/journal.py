@@ -70,6 +70,13 @@ class Journal:
             file.write(line.encode())
 
 
+def stored_base(directory: Path) -> dict[str, Any] | None:
+    """The spec's keys in the sweep that the folder holds, if it holds one."""
+    path = directory / JOURNAL
+    base = _record(path.read_bytes().partition(b"\n")[0]).get("base") if path.is_file() else None
+    return base if isinstance(base, dict) else None
+
+
 def _record(line: bytes) -> dict[str, Any]:
     try:
         record = json.loads(line)

@@ -2,15 +2,17 @@
 
 import dataclasses
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 from tiadc.errors import InputError
+from tiadc.spec.presets import LATER_KEYS, PRESETS
 from tiadc.spec.sources import flatten, read_source
 from tiadc.support.files import make_directory, write_text
 from tiadc_lab.reporting.progress import progress
-from tiadc_lab.sweep.journal import Journal
+from tiadc_lab.sweep.journal import Journal, stored_base
 from tiadc_lab.sweep.montecarlo import MonteCarlo
 from tiadc_lab.sweep.plan import Method, Row, checked_axes, points
 from tiadc_lab.sweep.results import CSV, PLOT, REPORT, Results
@@ -40,6 +42,8 @@ def run_sweep(
     directory, axes = Path(directory), checked_axes(over)
     given = read_source(source) | flatten(overrides or {})
     base = {key: given[key] for key in sorted(given) if key not in axes}
+    if source in PRESETS and not overwrite:
+        base = _as_begun(base, stored_base(directory), flatten(overrides or {}))
     method = Method(base, grid or Grid(), monte_carlo, synthesis)
     pool = Workers(workers, scheduler)
     description = {"over": axes, **dataclasses.asdict(method)}
@@ -59,6 +63,18 @@ def run_sweep(
 
     write_report(results, str(source))
     return results
+
+
+def _as_begun(base: Row, stored: Row | None, overrides: Row) -> Row:
+    """A sweep that began before its preset gained a key goes on without it, so that its points agree."""
+    gained = (base.keys() & LATER_KEYS) - overrides.keys()
+    if not gained or stored != {key: value for key, value in base.items() if key not in gained}:
+        return base
+    sys.stderr.write(
+        f"tiadc: warning: this sweep began before the preset set {', '.join(gained)}, and goes on as it "
+        "began. Give --overwrite to measure today's preset.\n"
+    )
+    return stored
 
 
 def _measure(method: Method, every: list[Row], journal: Journal, pool: Workers, show: bool) -> dict[int, Row]:

@@ -12,14 +12,8 @@ class State:
     previous: int  # the value one frame earlier
 
 
-def midpoint(accumulator: Accumulator, estimate: int) -> int:
-    """The middle of an estimate's step. Starting there makes dropping the low bits a rounding."""
-    return (2 * estimate + 1) << (accumulator.fraction_bits - 1)
-
-
 def at_reset(accumulator: Accumulator) -> State:
-    value = midpoint(accumulator, accumulator.initial)
-    return State(value, value)
+    return State(accumulator.initial, accumulator.initial)
 
 
 def step(
@@ -34,17 +28,17 @@ def step(
 ) -> int:
     """value ± error·2^-shift, with the step rounded down, and both the step and the sum saturated.
 
-    At most one of `adapt`, `undo` and `load` is set.
+    At most one of `adapt`, `undo` and `load` is set. A load, like a reset, starts in the middle of the
+    estimate's step, which makes dropping the low bits a rounding.
     """
-    value = state.value
+    value, limit, bits = state.value, accumulator.limit, accumulator.fraction_bits
     if load:
-        value = midpoint(accumulator, loaded)
+        value = (2 * loaded + 1) << (bits - 1)
     elif undo:
         value = state.previous
     elif adapt:
         change = round_down(error, shift - accumulator.alignment)
         value += accumulator.direction * clamp(change, -accumulator.step_high - 1, accumulator.step_high)
-    limit, bits = accumulator.limit, accumulator.fraction_bits
     state.previous = state.value
     state.value = clamp(value, -limit << bits, ((limit + 1) << bits) - 1)
     return state.value

@@ -46,12 +46,14 @@ class Datapath(NamedTuple):
 class Core(NamedTuple):
     datapath: Datapath
     feedback: feedback.Feedback
-    period: int  # these four are in pairs
+    period: int  # these five are in pairs
     delay: int
     padding: int  # from the corrector to the output
-    history: int
+    reach: int  # how far back a block reads samples
+    history: int  # the room before a tile, which also holds a window
     windows: Ints  # which streams the core has
-    weights: Ints  # of each stream's window
+    tapered: Ints  # for each stream, whether its window is
+    taper: Ints
     samples: Ints  # [node, channel, pair]: the history, then one tile
     streams: Ints  # [stream, pair]
     sums: Ints
@@ -78,11 +80,11 @@ def configure(spec: Spec) -> Core:
     """A core at reset."""
     period, delay = spec.loop.period // 2, spec.loop.delay // 2
     padding = (spec.latency - spec.datapath.group_delay) // 2
-    history = -(-max(period + delay, padding, spec.datapath.span // 2 + 2) // period) * period
+    reach = max(padding, spec.datapath.span // 2 + 2)
+    history = -(-max(period + delay, reach) // period) * period
     length = history + max(TILE_PAIRS, history)
     windows = [feedback.STREAMS.index(name) for name in spec.loops.windows]
-    tapers = np.zeros((len(feedback.STREAMS), period), np.int32)
-    tapers[windows] = [weights(window) for window in spec.loops.windows.values()]
+    tapered = [name in spec.loops.windows and spec.loops.windows[name].tapered for name in feedback.STREAMS]
     blocks = block_parameters(spec)
     return Core(
         _datapath(spec, blocks),
@@ -90,9 +92,11 @@ def configure(spec: Spec) -> Core:
         period,
         delay,
         padding,
+        reach,
         history,
         windows=np.array(windows, np.int64),
-        weights=tapers,
+        tapered=np.array(tapered),
+        taper=np.array(weights(spec.loops.windows["skew"]), np.int32),
         samples=np.zeros((len(NODES), 2, length), np.int32),
         streams=np.zeros((len(feedback.STREAMS), length), np.int64),
         sums=np.zeros(len(feedback.STREAMS), np.int64),
@@ -105,7 +109,7 @@ def configure(spec: Spec) -> Core:
 def _decide(core: Core, start: int) -> None:
     window = start - core.delay - core.period
     for stream in core.windows:
-        core.sums[stream] = integrator.run(core.weights[stream], core.streams[stream], window)
+        core.sums[stream] = integrator.run(core.taper, core.tapered[stream], core.streams[stream], window)
     applied = core.feedback.status.applied
     before = applied[detector.SKEW]
     feedback.step(core.feedback, core.sums)
@@ -145,19 +149,19 @@ def _flow(core: Core, start: int, stop: int) -> None:
 
 
 @kernel
-def _keep_history(row: Ints, history: int) -> None:
-    tail = row[len(row) - history :]
-    for pair in range(history):
-        row[pair] = tail[pair]
+def _keep_history(row: Ints, history: int, count: int) -> None:
+    head, tail = row[history - count :], row[len(row) - count :]
+    for pair in range(count):
+        head[pair] = tail[pair]
 
 
 @kernel
 def _start_tile(core: Core) -> None:
     for node in range(len(core.samples)):
         for channel in range(2):
-            _keep_history(core.samples[node, channel], core.history)
+            _keep_history(core.samples[node, channel], core.history, core.reach)
     for stream in core.windows:
-        _keep_history(core.streams[stream], core.history)
+        _keep_history(core.streams[stream], core.history, core.period + core.delay)
     core.cursor[0] = 2 * core.history
 
 

@@ -21,7 +21,7 @@ POWER, SATURATED, SWING, SLOPE, TOP, BOTTOM = range(detector.POWER, len(STREAMS)
 for _function in (
     *(arithmetic.bit_length, arithmetic.clamp, arithmetic.round_down),
     *(guard.faults_in, guard.step, normaliser.normalised, gearbox.step),
-    *(accumulator.midpoint, accumulator.step, status.estimate, status.at_limit, status.flags),
+    *(accumulator.step, status.estimate, status.at_limit, status.flags),
 ):
     register_jitable(forceinline=True, _nrt=False)(_function)
 

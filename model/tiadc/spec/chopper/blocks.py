@@ -48,7 +48,7 @@ class Monitor(NamedTuple):
 class Integrator(NamedTuple):
     windows: dict[str, Window]
     beats: int  # in a frame
-    origin: int  # the beat of a frame on which a window's first pair arrives
+    origin: int  # the beat, from the start of a frame, after its window's last one arrives
 
 
 class Normaliser(NamedTuple):
@@ -71,7 +71,7 @@ class Guard(NamedTuple):
 class Gearbox(NamedTuple):
     small: int = 0  # an error is small from −small to just under +small
     period_bits: int = 0
-    first_gear: int = 0
+    first_gear: int = 0  # the shift of the largest step
 
 
 class Accumulator(NamedTuple):
@@ -80,19 +80,20 @@ class Accumulator(NamedTuple):
     step_high: int = 0
     fraction_bits: int = 1  # below the estimate's LSB
     limit: int = 0  # the estimate runs from −limit to limit
-    initial: int = 0  # the estimate at reset
+    initial: int = 0  # the whole value at reset
 
 
-def window_origin(spec: Spec, group: str) -> int:
-    """The beat, from the start of a frame, after the last one of its window reaches the integrator."""
-    arrival = spec.timing.errors if group == "errors" else spec.timing.through("monitor")
-    return arrival - spec.loop.delay // spec.stream.lanes
-
-
-def _integrator(spec: Spec, group: str, streams: list[str]) -> Integrator:
-    """Streams that arrive together share one."""
+def _integrator(spec: Spec, streams: list[str], arrival: int) -> Integrator:
+    """Streams that arrive together, so many beats after their codes, share one."""
     windows = {name: spec.loops.windows[name] for name in streams}
-    return Integrator(windows, spec.frame_beats, window_origin(spec, group) % spec.frame_beats)
+    return Integrator(windows, spec.frame_beats, arrival - spec.loop.delay // spec.stream.lanes)
+
+
+def _first_gear(delay: int, period: int) -> int:
+    """The later a step shows in the error, the smaller it must be."""
+    if delay <= period:
+        return int(2 * delay > period)
+    return ((delay - 1) // period).bit_length() + 2
 
 
 def _loop_blocks(spec: Spec, loop: Estimator) -> dict[str, Any]:
@@ -103,28 +104,30 @@ def _loop_blocks(spec: Spec, loop: Estimator) -> dict[str, Any]:
             loop.step.high,
             loop.fraction_bits,
             loop.estimate.high,
-            spec.loops.initial[loop.name],
+            loop.midpoint(spec.frame.estimates[loop.name].initial[0]),
         )
     }
     if scaling := loop.normalisation:
         by_power = scaling.power_shift is not None
         blocks["normaliser"] = Normaliser(scaling.shift, by_power, scaling.power_shift or 0, loop.error.high)
         small = 1 << (loop.error.fraction - spec.adc.bits)
-        blocks["gearbox"] = Gearbox(small, spec.loop.period.bit_length() - 1, spec.first_gear)
+        blocks["gearbox"] = Gearbox(
+            small, spec.loop.period.bit_length() - 1, _first_gear(spec.loop.delay, spec.loop.period)
+        )
     return {f"{block}_{loop.name}": parameters for block, parameters in blocks.items()}
 
 
 def block_parameters(spec: Spec) -> dict[str, Any]:
     """By the name of the instance. A block that this core lacks has no entry."""
     path, loops, period = spec.datapath, spec.loops, spec.loop.period
-    power, channels = power_format(path.estimates["skew"]), 1
+    power, channels = power_format(path.estimates["skew"]), path.monitored_channels
     blocks: dict[str, Any] = {
         "coefficients": Coefficients(spec.corrector.coefficients, path.table, spec.corrector.order, power),
         "corrector": Corrector(path.stages, path.output),
         **path.filters,
         "chopper": None,
         "detector": Detector(path.hilbert_delay, path.error_shift),
-        "integrator_errors": _integrator(spec, "errors", [*path.errors, "saturated"]),
+        "integrator_errors": _integrator(spec, [*path.errors, "saturated"], spec.timing.errors),
         "guard": Guard(
             enabled=spec.guard.enabled,
             settling=spec.settling_frames,
@@ -139,7 +142,7 @@ def block_parameters(spec: Spec) -> dict[str, Any]:
         blocks["trim"] = Trim(TRIM_BITS, path.estimates.get("gain", Format(0, 0)).fraction)
     if spec.guard.enabled:
         blocks["monitor"] = Monitor(channels, path.input.high)
-        blocks["integrator_levels"] = _integrator(spec, "levels", list(path.levels))
+        blocks["integrator_levels"] = _integrator(spec, list(path.levels), spec.timing.through("monitor"))
     for loop in loops.estimators.values():
         blocks |= _loop_blocks(spec, loop)
     return blocks | {"status": {name: blocks[f"accumulator_{name}"] for name in loops.estimators}}

@@ -31,6 +31,7 @@ class Datapath:
     hilbert_delay: int
     errors: dict[str, Format]  # the detector's streams, with a value for each pair of samples
     levels: dict[str, Format]  # the monitor's, likewise; none without the guard
+    monitored_channels: int
 
     @property
     def group_delay(self) -> int:
@@ -117,7 +118,8 @@ def make_datapath(settings: Settings) -> Datapath:
     impulse, hilbert_delay = hilbert_filter(detector.hilbert, detector.hilbert_taps)
     filters["hilbert"] = ConstantFilter.quantised(impulse, detector.hilbert_bits - 1, chopped, fraction)
 
-    distance = Format.unsigned(source.bits, source.fraction)
+    monitored = {"channel-0": 1, "both": 2}[settings.guard.monitor]
+    distance = Format.unsigned(source.bits, source.fraction).scaled(monitored)
     levels = {"swing": distance, "slope": distance, "top": PAIR_COUNT, "bottom": PAIR_COUNT}
     return Datapath(
         input=source,
@@ -131,4 +133,5 @@ def make_datapath(settings: Settings) -> Datapath:
         hilbert_delay=hilbert_delay,
         errors=_error_formats(settings, chopped, filters["hilbert"].output),
         levels=levels if settings.guard.enabled else {},
+        monitored_channels=monitored,
     )

@@ -7,12 +7,11 @@ from tiadc.design.ideal import zone_factor
 from tiadc.design.polynomial import least_order
 from tiadc.errors import SpecError
 from tiadc.spec.keys import AUTO, EXTRA_OUTPUT_BITS, Settings
+from tiadc.spec.limits import check_shared_limits, check_within
 
-MAX_EXTRA_OUTPUT_BITS = 8
 DEFAULT_MAX_ADDRESS_BITS = 12
 # The filters divide by cos(π·this/2), which is zero at 1.
 MAX_ZONE_SKEW = 0.75
-LEAST_TWO_SIDED_BAND = 0.3
 
 
 def corrector_design(settings: Settings) -> CorrectorDesign:
@@ -43,15 +42,16 @@ def with_defaults(settings: Settings) -> Settings:
             "loop.period": 1024 << max(0, (bits - 11) // 2) if fast else 64,
             "loop.fraction_bits": 20 if fast else 28,
             "loop.offset_range": float(2 ** (bits - 5) - 1),
-            "guard.threshold": float(3 << (bits - 6) // 2),
+            "guard.threshold": float(3 << ((bits - 6) // 2)),
         }
     )
+    check_shared_limits(settings, two_sided=settings.adc.nyquist_zone > 1 or corrector.structure != "single")
     if corrector.coefficients != "lut" and corrector.order == AUTO:
         order = least_order(corrector_design(settings), tolerance=2.0 ** -(bits + 2))
         settings = settings.filled({"corrector.order": order})
     settings = settings.filled({"detector.bits": settings.stream.output_bits})
-    _check_widths(settings)
-    _check_initial_values(settings)
+    check_within(settings, "detector.bits", 4, settings.stream.output_bits, "stream.output_bits")
+    check_within(settings, "guard.threshold", 0, 2**bits - 1, "adc.bits")
     return settings
 
 
@@ -64,36 +64,8 @@ def _check_band(settings: Settings) -> None:
             "such a skew the channels stop telling a signal from its image. "
             f"Use at most {math.floor(reach * 1e4) / 1e4}."
         )
-    if (zone > 1 or corrector.structure != "single") and corrector.band < LEAST_TWO_SIDED_BAND:
-        raise SpecError(
-            f"corrector.band = {corrector.band} leaves no band: above zone 1, and in the cascade and dual "
-            f"structures, it runs from 0.5 − band to band. Use at least {LEAST_TWO_SIDED_BAND}."
-        )
     if zone > 1 and edge and edge <= 0.5 - corrector.band + 1e-9:
         raise SpecError(
             f"detector.band_edge = {edge} listens only at the ends of zone {zone}, where the corrector "
             "does not work. Raise detector.band_edge or corrector.band."
         )
-
-
-def _check_widths(settings: Settings) -> None:
-    bits, output_bits = settings.adc.bits, settings.stream.output_bits
-    limits = {
-        "stream.output_bits": (output_bits, bits, bits + MAX_EXTRA_OUTPUT_BITS, "adc.bits"),
-        "detector.bits": (settings.detector.bits, 4, output_bits, "stream.output_bits"),
-        "loop.offset_range": (settings.loop.offset_range, 0.5, 2 ** (bits - 3), "adc.bits"),
-        "guard.threshold": (settings.guard.threshold, 0, 2**bits - 1, "adc.bits"),
-    }
-    for key, (value, low, high, cause) in limits.items():
-        if not low <= value <= high:
-            raise SpecError(f"{key} = {value} must be from {low} to {high} with this {cause}, or auto.")
-
-
-def _check_initial_values(settings: Settings) -> None:
-    loop = settings.loop
-    for name, unused in {
-        "offset": loop.initial_offset != 0 and not loop.offset,
-        "gain": loop.initial_gain != 1 and not loop.gain,
-    }.items():
-        if unused:
-            raise SpecError(f"loop.initial_{name} has no effect without its loop. Set loop.{name} = true.")

@@ -1,24 +1,13 @@
 """The ports of each block of the paper's family."""
 
 from tiadc.fixed import Format
+from tiadc.spec.chopper.blocks import block_parameters
 from tiadc.spec.chopper.datapath import PAIR_COUNT
 from tiadc.spec.chopper.loops import SHIFT
 from tiadc.spec.ports import Interface, Port, bit_ports, word_ports
 from tiadc.spec.spec import Spec
 
 FAULTS = Format.unsigned(3)  # weak, clipped and quarter-rate, from the lowest bit
-
-
-def stream_groups(spec: Spec) -> dict[str, list[str]]:
-    """Streams that arrive together share an integrator."""
-    groups = {"errors": [*spec.datapath.errors, "saturated"], "levels": list(spec.datapath.levels)}
-    return {group: names for group, names in groups.items() if names}
-
-
-def window_origin(spec: Spec, group: str) -> int:
-    """The beat, from the start of a frame, after the last one of its window reaches the integrator."""
-    arrival = spec.timing.errors if group == "errors" else spec.timing.through("monitor")
-    return arrival - spec.loop.delay // spec.stream.lanes
 
 
 _Ports = dict[tuple[str, str], tuple[dict[str, Port], dict[str, Port]]]
@@ -47,8 +36,8 @@ def _sample_rate_ports(spec: Spec) -> _Ports:
     }
     for name, constant in path.filters.items():
         ports[name, ""] = {"samples": Port(constant.input, lanes)}, {"filtered": Port(constant.output, lanes)}
-    for group, names in stream_groups(spec).items():
-        windows = {name: spec.loops.windows[name] for name in names}
+    for group in ("errors", "levels") if path.levels else ("errors",):
+        windows = block_parameters(spec)[f"integrator_{group}"].windows
         ports["integrator", group] = (
             {name: Port(window.stream, pairs) for name, window in windows.items()},
             {f"{name}_sum": Port(window.sum) for name, window in windows.items()},

@@ -85,7 +85,7 @@ class Estimator:
 
     def midpoint(self, estimate: int) -> int:
         """The accumulator at reset: in the middle of the estimate's step."""
-        return (2 * estimate + 1) << self.fraction_bits - 1
+        return (2 * estimate + 1) << (self.fraction_bits - 1)
 
     def encode(self, value: float) -> int:
         """The estimate's word for a skew in samples, an offset in LSB or a gain ratio."""
@@ -182,6 +182,6 @@ def make_loops(settings: Settings, datapath: Datapath) -> Loops:
         threshold,
         initial_threshold=int(threshold.quantise(settings.guard.threshold)),
         # The error that clipping leaves grows as the cube of the share of samples that it takes.
-        rail_limit=loop.period >> settings.adc.bits // 3 + 3,
+        rail_limit=loop.period >> (settings.adc.bits // 3 + 3),
         least_power=_least_power(settings, windows, lsb),
     )

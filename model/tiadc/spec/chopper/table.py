@@ -47,7 +47,7 @@ def power_format(skew: Format) -> Format:
 
 def _tightest(peak: float, bits: int, slack: float = 0) -> Format:
     """The word of `bits` with the most fraction bits in which `peak`, plus `slack` LSBs, still fits."""
-    room = (1 << bits - 1) - 0.5 - slack
+    room = (1 << (bits - 1)) - 0.5 - slack
     fraction = math.ceil(math.log2(room / peak)) - 1 if room > 0 else -1
     if fraction < 0:
         raise SpecError(f"corrector.coef_bits = {bits} is too short to hold these filters. Lengthen it.")
@@ -59,7 +59,7 @@ def _polynomial(design: CorrectorDesign, skew: Format, order: int) -> Floats:
 
 
 def _lut(design: CorrectorDesign, skew: Format, bits: int, order: int) -> Table:
-    size = len(columns(design.structure, design.taps)) * bits << skew.bits
+    size = (len(columns(design.structure, design.taps)) * bits) << skew.bits
     if skew.bits > MAX_ADDRESS_BITS or size > MAX_TABLE_BITS:
         raise SpecError(
             f"the table would have {skew.bits} address bits and {size / 2**20:.1f} Mbit; the limits are "

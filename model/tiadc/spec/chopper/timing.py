@@ -4,11 +4,11 @@ from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from tiadc.errors import SpecError
 from tiadc.fixed import signed_digits
 from tiadc.spec.chopper.datapath import Datapath
 from tiadc.spec.chopper.filters import ConstantFilter, CorrectorStage
 from tiadc.spec.keys import Settings
+from tiadc.spec.limits import check_buildable
 
 MULTIPLY = 2  # operand and product registers
 # Room to retime the hardware without changing the default latency and delay, and so anyone's vectors.
@@ -105,7 +105,7 @@ def make_timing(settings: Settings, datapath: Datapath) -> Timing:
         **{name: filter_beats(constant) for name, constant in datapath.filters.items()},
         "chopper": 1,
         "detector": MULTIPLY + 2,
-        "monitor": 2 if datapath.levels else 0,
+        "monitor": 1 + datapath.monitored_channels if datapath.levels else 0,
         "integrator": constant_sum_beats(range(pairs)) + 4 if fast else tree_beats(pairs) + 2,
         "normaliser": 4 if fast else 0,
         "guard": 2,
@@ -125,13 +125,6 @@ def with_latencies(settings: Settings, timing: Timing) -> Settings:
             "loop.delay": -(-(timing.least_delay + SPARE_DELAY * lanes) // 16) * 16,
         }
     )
-    for key, value, least in (
-        ("stream.latency", settings.stream.latency, timing.least_latency),
-        ("loop.delay", settings.loop.delay, timing.least_delay),
-    ):
-        if value < least or value % lanes:
-            raise SpecError(
-                f"{key} = {value} cannot be built: this pipeline needs a multiple of {lanes} that is at "
-                f"least {least}. Raise it, or set {key} to auto."
-            )
+    check_buildable("stream.latency", settings.stream.latency, timing.least_latency, lanes)
+    check_buildable("loop.delay", settings.loop.delay, timing.least_delay, lanes)
     return settings

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from tiadc.spec import Spec
-from tiadc.spec.chopper.interfaces import window_origin
+from tiadc.spec.chopper.blocks import block_parameters
 from tiadc.spec.interfaces import Interface, Port
 from tiadc.support.arrays import Ints
 from tiadc.vectors.hexfile import Columns
@@ -56,7 +56,7 @@ def _trim(spec: Spec, interface: Interface, rng: Generator) -> Columns:
     for index, name in enumerate(list(interface.inputs)[1:]):
         word = interface.inputs[name].format
         rows = varied(rng, word, codes.size // HOLD_SAMPLES, 1)
-        rows[:4, 0] = np.where(np.arange(4) >> index & 1, word.high, word.low)
+        rows[:4, 0] = np.where((np.arange(4) >> index) & 1, word.high, word.low)
         columns[name] = _held(spec, rows)
     return columns
 
@@ -105,7 +105,7 @@ def _corrector(spec: Spec, interface: Interface, rng: Generator) -> Columns:
 def _integrator(spec: Spec, interface: Interface, rng: Generator) -> Columns:
     """A window at each end of the range, windows that lean to each, and varied ones."""
     frame, columns = spec.frame_beats, {}
-    lead = window_origin(spec, interface.variant) % frame
+    lead = block_parameters(spec)[interface.name].origin % frame
     for name, port in interface.inputs.items():
         word, shape = port.format, (frame, port.lanes or 1)
         windows = [
@@ -122,7 +122,7 @@ def _normaliser(spec: Spec, interface: Interface, rng: Generator) -> Columns:
     columns = {name: _random(rng, port, 4 * BEATS) for name, port in interface.inputs.items()}
     # An error of one bit leaves the test for overflow nothing else to go by.
     word, errors = interface.inputs["error_sum"].format, columns["error_sum"][::2, 0]
-    errors[:] = (1 << rng.integers(0, word.bits - 1, len(errors)) ^ -chance(rng, 0.5, len(errors))).clip(
+    errors[:] = ((1 << rng.integers(0, word.bits - 1, len(errors))) ^ -chance(rng, 0.5, len(errors))).clip(
         word.low, word.high
     )
     return columns

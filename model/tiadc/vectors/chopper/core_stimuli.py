@@ -155,7 +155,7 @@ def _roundings(spec: Spec, rng: Generator) -> Iterator[tuple[int, Ints]]:
     for index in range(max(SAMPLES // 2 // length, 1)):
         skew, taps = int(rng.integers(word.low, word.high + 1)), []
         if spec.corrector.coefficients == "lut":
-            row = path.table.values[skew] << stage.input.fraction - path.input.fraction
+            row = path.table.values[skew] << (stage.input.fraction - path.input.fraction)
             taps = [(lag, row[column]) for lag, column in stage.taps[index % 2] if row[column]]
         if taps and stage.shift > 0:
             yield skew, on_rounding_edges(rng, taps, stage.shift, path.input, length)

@@ -7,6 +7,7 @@ from numpy.random import Generator
 
 from tiadc.spec import Spec
 from tiadc.spec.chopper import loops
+from tiadc.spec.chopper.blocks import block_parameters
 from tiadc.spec.interfaces import Interface
 from tiadc.support.arrays import Ints
 from tiadc.vectors.hexfile import Columns
@@ -39,14 +40,15 @@ def _guard(spec: Spec, interface: Interface, rng: Generator) -> Columns:
 
     # Calm stretches let the guard settle, so that the next fault has a step to undo.
     calm = np.arange(frames) // (spec.settling_frames + 4) % 3 == 0
-    period, scale = spec.loop.period, spec.loop.period // 2 >> spec.loops.threshold.fraction
+    guard = block_parameters(spec)["guard"]
+    scale = 1 << guard.threshold_shift
     threshold = varied(rng, spec.loops.threshold, frames) >> calm
     edge = (threshold - (threshold >> loops.HYSTERESIS_SHIFT) * chance(rng, 0.5, frames)) * scale
     swing = sometimes("swing_sum", edge, threshold * scale)
     rows |= {"threshold": threshold, "swing_sum": swing}
-    rows["slope_sum"] = sometimes("slope_sum", swing + 1 << loops.QUARTER_RATE_SHIFT, swing)
+    rows["slope_sum"] = sometimes("slope_sum", (swing + 1) << loops.QUARTER_RATE_SHIFT, swing)
     for name in ("top_sum", "bottom_sum"):
-        limits = [1, spec.loops.rail_limit, period >> loops.BOTH_RAILS_SHIFT, period >> loops.ONE_RAIL_SHIFT]
+        limits = [1, guard.wary_limit, guard.both_rails_limit, guard.one_rail_limit]
         edge = rng.choice(limits, frames, p=[0.2, 0.2, 0.35, 0.25])
         rows[name] = sometimes(name, edge, 0 * edge)
     if least := spec.loops.least_power:
@@ -89,9 +91,9 @@ def _gearbox(spec: Spec, interface: Interface, rng: Generator) -> Columns:
         np.repeat([small for _, small in runs], lengths),
     )
 
-    frames, edge = len(small), 1 << word.fraction - spec.adc.bits
+    frames, edge = len(small), 1 << (word.fraction - spec.adc.bits)
     size = np.where(
-        small, edge - 1 >> rng.integers(0, 3, frames) * 6, edge << rng.integers(0, spec.adc.bits, frames)
+        small, (edge - 1) >> (6 * rng.integers(0, 3, frames)), edge << rng.integers(0, spec.adc.bits, frames)
     )
     error = np.where(negative, ~size, size)
     mu_shift = np.where(
@@ -115,7 +117,7 @@ def _accumulator(spec: Spec, interface: Interface, rng: Generator) -> Columns:
     # First an undo of nothing, then the largest steps to each end of the range.
     action[:41], shift[:41], error[1:41] = [1, *[0] * 40], 0, np.repeat([loop.error.low, loop.error.high], 20)
     # Then an error of one bit, at each shift, which leaves the test for overflow nothing else to go by.
-    sweep, lone = slice(41, 41 + 2 * (loops.SHIFT.high + 1)), 1 << loop.error.bits - 2
+    sweep, lone = slice(41, 41 + 2 * (loops.SHIFT.high + 1)), 1 << (loop.error.bits - 2)
     action[sweep], shift[sweep] = 0, np.repeat(np.arange(loops.SHIFT.high + 1), 2)
     error[sweep] = np.tile([~lone, lone], loops.SHIFT.high + 1).clip(loop.error.low, loop.error.high)
     return {
@@ -131,7 +133,7 @@ def _status(spec: Spec, interface: Interface, rng: Generator) -> Columns:
     for name, loop in spec.loops.estimators.items():
         # One bit away from an end of the range is not at it.
         ends = rng.choice([loop.accumulator.low, loop.accumulator.high], FRAMES)
-        near = ends ^ 1 << rng.integers(loop.fraction_bits, loop.accumulator.bits - 1, FRAMES)
+        near = ends ^ (1 << rng.integers(loop.fraction_bits, loop.accumulator.bits - 1, FRAMES))
         near = np.where((near < loop.accumulator.low) | (near > loop.accumulator.high), 0, near)
         rows[f"new_{name}"] = np.where(chance(rng, 0.4, FRAMES), near, varied(rng, loop.accumulator, FRAMES))
     return rows

@@ -85,7 +85,7 @@ def _integrator(block: blocks.Integrator, inputs: Columns) -> Iterator[Row]:
     streams, (beats, pairs) = {name: _signal(inputs[name]) for name in inputs}, _shape(inputs)
     sums = {f"{name}_sum": 0 for name in streams}
     for done in range(1, beats + 1):
-        if done % block.beats == block.origin:
+        if (done - block.origin) % block.beats == 0:
             sums = {
                 f"{name}_sum": integrator.total(window, streams[name], done * pairs)
                 for name, window in block.windows.items()

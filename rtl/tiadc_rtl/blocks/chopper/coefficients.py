@@ -1,26 +1,35 @@
-"""The corrector's words: from a ROM, from a polynomial, or in Farrow form the estimate's powers."""
+"""The `coefficients` block."""
 
 from amaranth import Module, Mux
 from amaranth.lib import data
 from amaranth.lib.memory import Memory
 
 from tiadc.fixed import BIT
-from tiadc.spec.chopper.table import power_format
+from tiadc.spec.chopper import blocks
 from tiadc.spec.chopper.timing import MULTIPLY, power_beats
 from tiadc_rtl.arithmetic.pipeline import Pipeline, Term, Word, shape_of
 from tiadc_rtl.blocks.block import Block
 
 
 class Coefficients(Block):
+    """Turns the skew estimate into the corrector's words, afresh on every beat.
+
+    They are a row of a ROM, each tap's polynomial in the estimate, or in Farrow form the estimate's powers.
+    Each power and each tap is rounded half up.
+    """
+
+    parameters: blocks.Coefficients
+
     def build(self, m: Module, p: Pipeline) -> None:
         sources = {"lut": self._lut, "calculated": self._calculated, "farrow": self._farrow}
-        self.drive(m, "words", sources[self.spec.corrector.coefficients](m, p))
+        self.drive(m, "words", sources[self.parameters.source](m, p))
 
     def _lut(self, m: Module, p: Pipeline) -> list[Word]:
-        table = self.spec.datapath.table
+        table = self.parameters.table
         bits, mask = table.word.bits, (1 << table.word.bits) - 1
         rows = [
-            sum((word & mask) << bits * tap for tap, word in enumerate(row)) for row in table.values.tolist()
+            sum((word & mask) << (bits * tap) for tap, word in enumerate(row))
+            for row in table.values.tolist()
         ]
         m.submodules.rom = rom = Memory(shape=bits * table.words, depth=len(rows), init=rows)
         port = rom.read_port()
@@ -33,9 +42,9 @@ class Coefficients(Block):
 
     def _powers(self, p: Pipeline, beats: int) -> list[Word]:
         """skew, skew², …, all `beats` after the estimate."""
-        skew, word = self.word("skew"), power_format(self.spec.datapath.estimates["skew"])
+        skew, word = self.word("skew"), self.parameters.power
         powers = [skew]
-        for order in range(1, self.spec.corrector.order):
+        for order in range(1, self.parameters.order):
             product = p.multiply(powers[-1], p.delay(skew, power_beats(order)))
             rounded = p.total([Term(product)], power_beats(2) - MULTIPLY, word.fraction)
             powers.append(rounded)
@@ -45,9 +54,9 @@ class Coefficients(Block):
         return self._powers(p, self.interface.latency)
 
     def _calculated(self, m: Module, p: Pipeline) -> list[Word]:
-        table, beats = self.spec.datapath.table, power_beats(self.spec.corrector.order)
+        table, beats = self.parameters.table, power_beats(self.parameters.order)
         powers = self._powers(p, beats)
-        shift = table.format.fraction + self.spec.corrector.skew_bits - 1 - table.word.fraction
+        shift = self.parameters.shift
         return [
             p.constant_sum(zip(powers, constants, strict=True), self.interface.latency - beats, shift)
             for constants in table.values.T.tolist()

@@ -1,9 +1,10 @@
-"""The skew corrector: its stages in turn, then saturation."""
+"""The `corrector` block."""
 
 from collections.abc import Sequence
 
 from amaranth import Module
 
+from tiadc.spec.chopper import blocks
 from tiadc.spec.chopper.datapath import PAIR_COUNT
 from tiadc.spec.chopper.filters import CorrectorStage
 from tiadc.spec.chopper.timing import MULTIPLY, branch_beats, stage_beats
@@ -31,15 +32,23 @@ def _correct(
     p: Pipeline, stage: CorrectorStage, samples: Sequence[Word], words: Sequence[Word], lane: int
 ) -> Word:
     products = [Term(p.multiply(*pair)) for pair in _factors(p, stage, samples, words, lane)]
-    ready, alignment = branch_beats(stage) + MULTIPLY, stage.sum.fraction - stage.input.fraction
-    direct = p.rounding_term(p.earlier(samples, lane, stage.delay), ready, alignment, stage.shift)
+    ready = branch_beats(stage) + MULTIPLY
+    direct = p.rounding_term(p.earlier(samples, lane, stage.delay), ready, stage.alignment, stage.shift)
     return p.total([*products, direct], stage_beats(stage) - ready, stage.shift, rounding=False)
 
 
 class Corrector(Block):
+    """Corrects skew: each stage adds a filtered copy of its input to that input, delayed.
+
+    A sample meets the `words` of its own beat in every stage. Each stage rounds half up, and the last one
+    saturates. `saturated` counts the samples of each pair that were clamped.
+    """
+
+    parameters: blocks.Corrector
+
     def build(self, m: Module, p: Pipeline) -> None:
         samples, words, beats = self.lanes("samples"), self.lanes("words"), 0
-        for stage in self.spec.datapath.stages:
+        for stage in self.parameters.stages:
             aligned = [
                 p.delay(word, beats) if self._reads(stage, index) else word
                 for index, word in enumerate(words)
@@ -47,7 +56,7 @@ class Corrector(Block):
             samples = [_correct(p, stage, samples, aligned, lane) for lane in range(len(samples))]
             beats += stage_beats(stage)
 
-        output, rest = self.spec.datapath.output, self.interface.latency - beats - 1
+        output, rest = self.parameters.output, self.interface.latency - beats - 1
         values = [p.delay(sample, rest).value for sample in samples]
         self.drive(m, "corrected", [p.register(saturate(value, output.bits), output) for value in values])
         clamped = [overflows(value, output.bits) for value in values]

@@ -1,4 +1,4 @@
-"""A constant filter from adders: the `notch`, `band` and `hilbert` blocks."""
+"""The `notch`, `band` and `hilbert` blocks."""
 
 from collections.abc import Sequence
 
@@ -15,8 +15,12 @@ def filtered(p: Pipeline, constant: ConstantFilter, samples: Sequence[Word], lan
 
 
 class Fir(Block):
+    """filtered[n] = Σ weight·samples[n − lag], rounded half up. It is built from adders alone."""
+
+    parameters: ConstantFilter
+
     def build(self, m: Module, p: Pipeline) -> None:
-        constant, samples = self.spec.datapath.filters[self.interface.block], self.lanes("samples")
+        constant, samples = self.parameters, self.lanes("samples")
         outputs = [
             filtered(p, constant, samples, lane, self.interface.latency) for lane in range(len(samples))
         ]

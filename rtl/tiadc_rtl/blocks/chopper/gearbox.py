@@ -1,8 +1,9 @@
-"""The step size for fast acquisition, and the loop's lock."""
+"""The `gearbox` block."""
 
 from amaranth import Module, Mux, Signal
 
 from tiadc.fixed import BIT, Format
+from tiadc.spec.chopper import blocks
 from tiadc.spec.chopper.loops import LOCK_REVERSALS, MAX_REVERSALS, MAX_RUN, NOISY_LOCK_REVERSALS, SHIFT
 from tiadc_rtl.arithmetic.logic import bit_length, overflows
 from tiadc_rtl.arithmetic.pipeline import Pipeline
@@ -10,9 +11,16 @@ from tiadc_rtl.blocks.block import Block
 
 
 class Gearbox(Block):
+    """Counts the reversals of one loop's error, to choose its step's `shift` and to say when it has `locked`.
+
+    Inputs are read with `start`. A frame without `adapt` keeps the counts, but takes up `mu_shift`.
+    """
+
+    parameters: blocks.Gearbox
+
     def build(self, m: Module, p: Pipeline) -> None:
-        spec = self.spec
-        small_bits = spec.loops.estimators[self.interface.variant].error.fraction - spec.adc.bits + 1
+        period_bits, first_gear = self.parameters.period_bits, self.parameters.first_gear
+        small_bits = self.parameters.small.bit_length()
         step = p.register(self.start & self.adapt, BIT, "step").value
         negative = p.register(self.error[-1], BIT, "negative").value
         small = p.register(~overflows(self.error, small_bits), BIT, "small").value
@@ -32,9 +40,8 @@ class Gearbox(Block):
             with m.Else():
                 m.d.sync += [reversals.eq(reversals >> 1), locked.eq(locked & small)]
 
-        count = reversals.shift_left(1) | (1 << spec.first_gear) - 1 if spec.first_gear else reversals
+        count = reversals.shift_left(1) | ((1 << first_gear) - 1) if first_gear else reversals
         gear = p.register(bit_length(count), Format(0, len(count)), "gear").value
-        period_bits = spec.loop.period.bit_length() - 1
         slowest = p.register(
             Mux(self.mu_shift > period_bits, self.mu_shift - period_bits, 0), SHIFT, "slowest"
         )

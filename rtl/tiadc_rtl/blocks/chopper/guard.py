@@ -1,29 +1,32 @@
-"""Decides whether a frame adapts."""
+"""The `guard` block."""
 
 from functools import partial
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value
 
 from tiadc.fixed import BIT
-from tiadc.spec.chopper.loops import (
-    BOTH_RAILS_SHIFT,
-    CLEAN_WINDOWS,
-    HYSTERESIS_SHIFT,
-    ONE_RAIL_SHIFT,
-    QUARTER_RATE_SHIFT,
-)
+from tiadc.spec.chopper import blocks
+from tiadc.spec.chopper.loops import CLEAN_WINDOWS, HYSTERESIS_SHIFT, QUARTER_RATE_SHIFT
 from tiadc_rtl.arithmetic.pipeline import Pipeline, Word
 from tiadc_rtl.blocks.block import Block
 
 
 class Guard(Block):
+    """Decides whether a frame adapts, from its window's levels and the controls.
+
+    Inputs are read with `start`. `faults` is weak, clipped and quarter-rate, from the lowest bit. `undo`
+    marks a fault just after a step. Freeze, bypass and load each forbid both `adapt` and `undo`.
+    """
+
+    parameters: blocks.Guard
+
     def build(self, m: Module, p: Pipeline) -> None:
         start, freeze, bypass, load = (
             p.delay(self.word(name), self.interface.latency - 1).value
             for name in ("start", "freeze", "bypass", "load")
         )
-        faults = self._faults(m, p, start) if self.spec.guard.enabled else Const(0)
-        settling, running = self.spec.settling_frames, ~(freeze | bypass | load)
+        faults = self._faults(m, p, start) if self.parameters.enabled else Const(0)
+        settling, running = self.parameters.settling, ~(freeze | bypass | load)
         wait = Signal(range(settling + 2), init=settling + 1)
         with m.If(start):
             m.d.sync += [
@@ -42,10 +45,10 @@ class Guard(Block):
         return p.delay(p.register(condition, BIT, name), self.interface.latency - 2).value
 
     def _clipped(self, m: Module, p: Pipeline, start: Value) -> Value:
-        period, rails = self.spec.loop.period, (self.top_sum, self.bottom_sum)
-        both = Cat(count > period >> BOTH_RAILS_SHIFT for count in rails).all()
-        either = Cat(count > period >> ONE_RAIL_SHIFT for count in rails).any()
-        slightly = Cat(count > self.spec.loops.rail_limit for count in rails).any()
+        guard, rails = self.parameters, (self.top_sum, self.bottom_sum)
+        both = Cat(count > guard.both_rails_limit for count in rails).all()
+        either = Cat(count > guard.one_rail_limit for count in rails).any()
+        slightly = Cat(count > guard.wary_limit for count in rails).any()
 
         # Counted on the beat after the decision, when `adapt` shows it.
         touched = p.delay(Word.of(self._test(p, Cat(rails).any(), "touched"), BIT), 1).value
@@ -53,12 +56,12 @@ class Guard(Block):
         wary = clean == CLEAN_WINDOWS
         with m.If(p.delay(Word.of(start, BIT), 1).value & ~wary):
             m.d.sync += clean.eq(Mux(self.adapt & ~touched, clean + 1, 0))
-        return self._test(p, both | either, "clipped") | wary & self._test(p, slightly, "slightly_clipped")
+        return self._test(p, both | either, "clipped") | (wary & self._test(p, slightly, "slightly_clipped"))
 
     def _faults(self, m: Module, p: Pipeline, start: Value) -> Value:
         test = partial(self._test, p)
-        period, threshold = self.spec.loop.period, self.threshold
-        level = self.swing_sum.shift_right(period.bit_length() - 2 - self.spec.loops.threshold.fraction)
+        guard, threshold = self.parameters, self.threshold
+        level = self.swing_sum.shift_right(guard.threshold_shift)
         reaches = test(level >= threshold, "reaches")
         stays = test(level + threshold.shift_right(HYSTERESIS_SHIFT) >= threshold, "stays")
         active = Signal()
@@ -67,7 +70,7 @@ class Guard(Block):
             m.d.sync += active.eq(now_active)
 
         weak = ~now_active
-        if self.spec.loops.least_power:
-            weak |= test(self.power_sum < self.spec.loops.least_power, "empty_band")
+        if guard.least_power:
+            weak |= test(self.power_sum < guard.least_power, "empty_band")
         quarter_rate = self.swing_sum < self.slope_sum.shift_right(QUARTER_RATE_SHIFT)
         return Cat(weak, self._clipped(m, p, start), test(quarter_rate, "quarter_rate"))

@@ -1,21 +1,25 @@
-"""Sums streams over their windows, and holds each sum for a frame."""
+"""The `integrator` block."""
 
 from amaranth import Module, Mux, Signal
 
 from tiadc.fixed import BIT, Format
-from tiadc.spec.chopper.interfaces import window_origin
+from tiadc.spec.chopper import blocks
 from tiadc.spec.chopper.loops import Window
 from tiadc_rtl.arithmetic.pipeline import Pipeline, Term, Word, shape_of
 from tiadc_rtl.blocks.block import Block
 
 
 class Integrator(Block):
-    """The triangular taper needs no multiplier: it is the running sum, summed again, with a minus
-    sign through the first half of the window."""
+    """Sums each stream over a window of one frame, and holds the sum for the next frame.
+
+    Sums are exact. The triangular taper needs no multiplier: it is the running sum, summed again, with a
+    minus sign through the first half of the window.
+    """
+
+    parameters: blocks.Integrator
 
     def build(self, m: Module, p: Pipeline) -> None:
-        beats = self.spec.frame_beats
-        origin = window_origin(self.spec, self.interface.variant)
+        windows, beats, origin = self.parameters
         position = Signal(range(beats), init=-origin % beats)
         m.d.sync += position.eq(position + 1)
         self._first = Word.of(position == 0, BIT)
@@ -23,7 +27,7 @@ class Integrator(Block):
         self._last = Word.of(position.all(), BIT)
 
         for name in self.interface.inputs:
-            window, lanes = self.spec.loops.windows[name], self.lanes(name)
+            window, lanes = windows[name], self.lanes(name)
             running = (
                 self._tapered(m, p, window, lanes) if window.tapered else self._plain(m, p, window, lanes)
             )

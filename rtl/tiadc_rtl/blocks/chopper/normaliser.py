@@ -1,22 +1,28 @@
-"""Shifts a window's error by the length of its power."""
+"""The `normaliser` block."""
 
 from amaranth import Module
 
 from tiadc.fixed import Format
+from tiadc.spec.chopper import blocks
 from tiadc_rtl.arithmetic.logic import bit_length, saturate
 from tiadc_rtl.arithmetic.pipeline import Pipeline
 from tiadc_rtl.blocks.block import Block
 
 
 class Normaliser(Block):
+    """Divides a window's error by its power, to a power of two, or for the offset loop by a constant.
+
+    The quotient is rounded down, and saturates.
+    """
+
+    parameters: blocks.Normaliser
+
     def build(self, m: Module, p: Pipeline) -> None:
-        scaling = self.spec.loops.estimators[self.interface.variant].normalisation
-        if scaling is None:
-            raise ValueError("only fast acquisition has a normaliser")
+        scaling, output = self.parameters, self.format("error")
         error, beats = self.word("error_sum") >> scaling.shift, 1
-        if scaling.power_shift is not None:
+        if scaling.by_power:
             power = self.power_sum[scaling.power_shift :]
             length = p.register(bit_length(power), Format(0, len(power)), "length")
             error, beats = p.shift_right(p.delay(error, 1), length), 4
-        saturated = p.register(saturate(error.value, scaling.output.bits), scaling.output)
+        saturated = p.register(saturate(error.value, output.bits), output)
         m.d.comb += self.error.eq(p.delay(saturated, self.interface.latency - beats).value)
