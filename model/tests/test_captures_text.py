@@ -6,7 +6,7 @@ import pytest
 from click.testing import CliRunner
 
 from tiadc.captures import read_capture
-from tiadc.captures.text import TEXT_LIMIT
+from tiadc.captures.lines import TEXT_LIMIT
 from tiadc.errors import InputError
 from tiadc_cli.capture_options import capture_options, tell_assumptions
 
@@ -120,7 +120,7 @@ def test_wrong_options_are_named(read, options, message):
 def test_paths_that_hold_no_record_are_refused(tmp_path):
     with (tmp_path / "huge.csv").open("wb") as stream:
         stream.truncate(TEXT_LIMIT + 1)
-    for name, message in [("huge.csv", "64 MiB"), ("absent.csv", "No such file"), (".", "folder")]:
+    for name, message in [("huge.csv", "256 MiB"), ("absent.csv", "No such file"), (".", "folder")]:
         with pytest.raises(InputError, match=message):
             read_capture(tmp_path / name)
 

@@ -40,6 +40,11 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     },
     "byte_order": {"metavar": "normal|swapped", "help": "Whether to swap the bytes of each sample."},
     "bit_order": {"metavar": "normal|reversed", "help": "Whether to reverse the bits of each sample."},
+    "valid": {
+        "metavar": "NAME[,NAME]|none",
+        "help": "Columns that must all be set in a row that holds samples, such as tvalid,tready.",
+    },
+    "recording": {"metavar": "NAME", "help": "Which recording of a SigMF archive to read."},
     "fs": {"callback": _sample_rate, "metavar": "RATE", "help": "Rate of the whole converter: 3e9, 3GHz."},
     "coding": {"metavar": "twos-complement|offset-binary|volts", "help": "What the numbers stand for."},
     "justify": {"metavar": "left|right", "help": "Where a code sits in a wider word."},

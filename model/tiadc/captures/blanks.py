@@ -1,36 +1,28 @@
 """A blank row inside a record is layout only if the file shows that. Otherwise it may be a lost sample."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
-
 import numpy as np
 
 from tiadc.captures.columns import Column
+from tiadc.captures.source import Numbers
 from tiadc.errors import InputError
 
 
-class Blank(NamedTuple):
-    """Blank lines inside a record."""
-
-    row: int  # how many rows come before them
-    line: int
-    lines: int
-
-
-def refuse_unexplained(blanks: Sequence[Blank], rows: int, counter: Column | None, used: range) -> None:
-    """Blanks are layout if they are evenly spaced, or if the counter steps across them."""
-    if len(blanks) >= max(0.9 * (rows - 1), 2):  # double spacing, as CR CR LF gives
-        usual = int(np.median([blank.lines for blank in blanks]))
-        blanks = [blank._replace(lines=blank.lines - usual) for blank in blanks if blank.lines > usual]
-    blocks = np.diff([0, *(blank.row for blank in blanks), rows])
-    even = (blocks[:-1] == blocks[0]).all() and len({blank.lines for blank in blanks}) == 1
-    if even and (blocks[-1] == blocks[0] or (len(blanks) > 2 and blocks[-1] < blocks[0])):
+def refuse_unexplained(lines: Numbers, comments: Numbers, counter: Column | None, used: slice) -> None:
+    """Blanks are layout beside a comment, if they are evenly spaced, or if the counter steps across them."""
+    blanks = np.diff(lines, prepend=lines[:1] - 1) - 1  # how many lie above each row
+    blanks[np.searchsorted(lines, comments[comments < lines[-1]])] = 0
+    if np.count_nonzero(blanks) >= max(0.9 * (lines.size - 1), 2):  # double spacing, as CR CR LF gives
+        blanks -= int(np.median(blanks))
+    rows = np.flatnonzero(blanks > 0)
+    runs = np.diff(rows, prepend=0, append=lines.size)
+    even = (runs[:-1] == runs[0]).all() and np.unique(blanks[rows]).size == 1
+    if even and (runs[-1] == runs[0] or (rows.size > 2 and runs[-1] < runs[0])):
         return
-    for row, line, _ in blanks:
-        step = counter.step if counter else None
-        counted = counter and step and abs((counter.numbers[row] - counter.numbers[row - 1]) / step - 1) < 0.4
-        if used.start < row < used.stop and not counted:
-            raise InputError(
-                f"line {line} is empty. If a sample was lost there, the channels are swapped from there on: "
-                "repair it or cut the record. If empty lines are only layout, give --blank-rows skip."
-            )
+    if counter and counter.step:
+        steps = (counter.numbers[rows] - counter.numbers[rows - 1]) / counter.step
+        rows = rows[~(np.abs(steps - 1) < 0.4)]
+    for row in rows[(used.start < rows) & (rows < used.stop)][:1]:
+        raise InputError(
+            f"line {lines[row - 1] + 1} is empty. If a sample was lost there, the channels are swapped from "
+            "there on: repair it or cut the record. If empty lines are only layout, give --blank-rows skip."
+        )

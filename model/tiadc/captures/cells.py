@@ -3,20 +3,37 @@
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import repeat
+from typing import NamedTuple
 
 import numpy as np
 
+from tiadc.captures.dialect import HEX
 from tiadc.captures.header import Heading
 from tiadc.captures.request import Request
 from tiadc.captures.source import Numbers
-from tiadc.captures.table import HEX, Table
+from tiadc.captures.table import Table
 from tiadc.errors import InputError
 
 _BASES = {"hex": 16, "bin": 2, "oct": 8}
 _NAMES = {"dec": "decimal", "hex": "hexadecimal", "bin": "binary", "oct": "octal"}
-_LOOK = 20000
+_HUGE = 1 << 960
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ",."}
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?")
+
+
+class Style(NamedTuple):
+    """How a column's numbers are written."""
+
+    radix: str = "dec"
+    mark: str = "."
+    why: str = ""
+
+    @property
+    def note(self) -> str:
+        return f"Radix: {_NAMES[self.radix]}{self.why}" + (
+            ", with decimal commas." if self.mark == "," else "."
+        )
 
 
 def is_unknown(cell: str) -> bool:
@@ -24,63 +41,57 @@ def is_unknown(cell: str) -> bool:
     return not cell.strip(" xXzZuU")
 
 
-def rough_numbers(cells: Sequence[str], radix: str | None) -> Numbers:
-    """Numbers good enough to tell a column's role, with NaN for a cell that holds none."""
-    if radix in (None, "dec"):
-        with suppress(ValueError):
-            return np.array(cells, dtype=np.float64)
-        radix = radix or ("hex" if _looks_hexadecimal(_some(cells)) else "dec")
-    mark = "," if any("," in cell for cell in cells[:_LOOK]) and "." not in "".join(cells[:_LOOK]) else "."
-    numbers = np.full(len(cells), np.nan)
-    for row, cell in enumerate(cells):
-        with suppress(ValueError, OverflowError):
-            numbers[row] = _number(cell, radix or "dec", mark)
+def find_style(some: Sequence[str], heading: Heading, table: Table, request: Request) -> Style:
+    """From some of a column's cells. Raises an `InputError` if they can be read two ways."""
+    if not some:
+        return Style()
+    radix, why = (request.radix, ", from --radix") if request.radix else _radix(some, heading, table)
+    return Style(radix, _decimal_mark(some, request.decimal or table.decimal) if radix == "dec" else ".", why)
+
+
+def parse_cells(cells: list[str], style: Style) -> Numbers:
+    """Every cell as a number, or as NaN if it is none."""
+    numbers = _parse_plain(cells, style)
+    if numbers is None:
+        numbers = np.full(len(cells), np.nan)
+        for row, cell in enumerate(cells):
+            with suppress(ValueError, OverflowError):
+                numbers[row] = _number(cell, style.radix, style.mark)
+    numbers[np.isinf(numbers)] = np.nan
     return numbers
 
 
-def parse_cells(
-    cells: Sequence[str], lines: Sequence[int], heading: Heading, table: Table, request: Request
-) -> tuple[Numbers, str, str]:
-    """Every cell as a number, the radix, and a sentence about it. A cell that is no number is an error."""
-    some = _some(cells)
-    radix, why = (request.radix, ", from --radix") if request.radix else _radix(some, heading, table)
-    mark = _decimal_mark(some, request.decimal or table.decimal) if radix == "dec" else "."
-    note = f"Radix: {_NAMES[radix]}{why}" + (", with decimal commas." if mark == "," else ".")
-    if radix == "dec" and mark == "." and "_" not in "".join(cells):
-        with suppress(ValueError):
-            if np.isfinite(numbers := np.array(cells, dtype=np.float64)).all():
-                return numbers, radix, note
-    numbers = np.empty(len(cells))
-    for row, cell in enumerate(cells):
-        try:
-            numbers[row] = _number(cell, radix, mark)
-        except (ValueError, OverflowError):
-            numbers[row] = np.nan
-    for row in np.flatnonzero(~np.isfinite(numbers))[:1].tolist():
-        cell = cells[row].strip()
-        found = "NaN" if cell.lower().lstrip("+-") == "nan" else repr(cell[:40]) if cell else "no value"
-        other = " If the radix is another, give --radix." if HEX.fullmatch(cell) else ""
-        other += " If the samples start later, give --skip." if row < 30 else ""
-        raise InputError(
-            f"line {lines[row]} has {found} where a {_NAMES[radix]} number should be (sample {row}). "
-            f"Repair it or cut the record there: leaving it out would swap the channels.{other}"
-        )
-    return numbers, radix, note
+def _parse_plain(cells: list[str], style: Style) -> Numbers | None:
+    """The quick way, for cells that Python itself reads as we do."""
+    with suppress(ValueError, OverflowError):
+        if style.radix != "dec":
+            return np.fromiter(map(int, cells, repeat(_BASES[style.radix])), np.float64, len(cells))
+        text = "\n".join(cells)
+        if "_" not in text and (style.mark == "." or "." not in text):
+            plain = cells if style.mark == "." else text.replace(",", ".").split("\n")
+            return np.fromiter(map(float, plain), np.float64, len(cells))
+    return None
 
 
-def exact_words(cells: Sequence[str], radix: str) -> Numbers | None:
-    """The cells as Python's integers, which have any width, or None if they are not whole."""
-    try:
-        return np.array([_integer(cell.strip(), radix) for cell in cells], dtype=object)
-    except ValueError:
-        return None
+def no_number(cell: str, style: Style, line: int, sample: int) -> InputError:
+    cell = cell.strip()
+    found = "NaN" if cell.lower().lstrip("+-") == "nan" else repr(cell[:40]) if cell else "no value"
+    other = " If the radix is another, give --radix." if HEX.fullmatch(cell) else ""
+    other += " If the samples start later, give --skip." if sample < 30 else ""
+    return InputError(
+        f"line {line} has {found} where a {_NAMES[style.radix]} number should be (sample {sample}). "
+        f"Repair it or cut the record there: leaving it out would swap the channels.{other}"
+    )
+
+
+def exact_word(cell: str, radix: str) -> int:
+    """As Python's integer, which has any width."""
+    return int(cell) if radix == "dec" else int(_digits(cell.strip(), radix), _BASES[radix])
 
 
 def printed_bits(cells: Sequence[str], radix: str) -> int | None:
     """The bits in the digits of binary or hexadecimal words, if they all have one length."""
-    lengths = {
-        len(_digits(cell, radix).removeprefix("0x" if radix == "hex" else "0b")) for cell in _some(cells)
-    }
+    lengths = {len(_digits(cell, radix).removeprefix("0x" if radix == "hex" else "0b")) for cell in cells}
     if len(lengths) != 1 or radix not in ("hex", "bin"):
         return None
     return lengths.pop() * (4 if radix == "hex" else 1)
@@ -92,23 +103,15 @@ def padded_bits(cells: Sequence[str], radix: str) -> int | None:
     return bits if (bits >= 6 if radix == "bin" else bits in (8, 16)) else None
 
 
-def _some(cells: Sequence[str]) -> list[str]:
-    """Enough cells to judge by. An odd stride meets every channel."""
-    return [cell.strip() for cell in cells[:: len(cells) // _LOOK | 1] if not is_unknown(cell)]
-
-
 def _digits(cell: str, radix: str) -> str:
     return re.sub(r"^\d*'[hbo]", "", cell.lower()).removesuffix("h" if radix == "hex" else radix[0])
-
-
-def _integer(cell: str, radix: str) -> int:
-    return int(cell) if radix == "dec" else int(_digits(cell, radix), _BASES[radix])
 
 
 def _number(cell: str, radix: str, mark: str) -> float:
     cell = cell.strip()
     if radix != "dec":
-        return float(_integer(cell, radix))
+        word = exact_word(cell, radix)
+        return float(word if word < _HUGE else _HUGE + word % _HUGE)  # only to tell the column's role
     if _SPACED.fullmatch(cell):
         cell = re.sub("[ '’]", "", cell)
     group = "." if mark == "," else ","

@@ -1,13 +1,14 @@
 """Checks a record against its counter or its clock, and takes the rate from a clock."""
 
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
 from tiadc.captures.columns import Column
 from tiadc.captures.header import seconds_in
-from tiadc.captures.source import Source
+from tiadc.captures.source import Numbers, Rate, Source
 from tiadc.errors import InputError
 from tiadc.support.arrays import Floats
 
@@ -18,24 +19,60 @@ _NUMBER = re.compile(r"[+-]?\d*(?:[.,](\d*))?(?:e([+-]?\d{1,3}))?", re.IGNORECAS
 
 
 def time_base(
-    source: Source, columns: Sequence[Column], chosen: Sequence[Column], place: Place
+    source: Source,
+    columns: Sequence[Column],
+    chosen: Sequence[Column],
+    place: Place,
+    moved: Numbers | None = None,
 ) -> Column | None:
-    """Refuse a record whose first counter or clock shows lost rows. Returns that column, if it is even."""
-    taken = {column.index for column in chosen}
-    axes = [column for column in columns if column.index not in taken and column.is_axis]
+    """Refuse a record whose first counter or clock shows lost rows. Returns that column, if it is even.
+
+    `moved` marks the rows that hold samples, if not all do.
+    """
+    axes = [column for column in columns if column not in chosen and column.is_axis]
+    if moved is not None:  # a counter of beats stands still between them, and says nothing of rows
+        axes = [axis for axis in axes if not _counts_beats(axis, moved)]
     doubts = _check_steps(axes[0], place) if axes else []
     source.notes += doubts
     for axis in axes:
         if axis.step and axis.step > 0:
             source.notes += _seam(axis, place)
-        unit = seconds_in(axis.name, axis.unit)
-        # A "time" that counts whole seconds is a logic analyser's row number.
-        if unit and not source.row_rate and axis.known.size > 1 and (axis.step, unit) != (1, 1):
-            rows = np.ptp(np.flatnonzero(np.isfinite(axis.numbers)))
-            span = float(axis.known[-1] - axis.known[0]) * unit
-            if span > 0 and np.diff(axis.known).min() >= 0:
-                source.row_rate, source.rate_origin = float(rows / span), f"column {axis}"
+        # A clock that is printed too coarsely to step evenly is no witness against a header.
+        if (axis.step or not source.rates) and (rate := _row_rate(axis)):
+            if moved is None:
+                source.rates.append(Rate(rate, f"column {axis}", of_rows=True))
+            elif (beats := np.flatnonzero(moved)).size > 1:
+                share = (beats.size - 1) / int(beats[-1] - beats[0])
+                source.rates.append(
+                    Rate(rate * share, f"the mean pace of beats in column {axis}", of_rows=True)
+                )
     return axes[0] if axes and axes[0].step and not doubts else None
+
+
+def last_digit(cell: str) -> float:
+    """The power of ten that a number's last digit stands for."""
+    match = _NUMBER.fullmatch(cell.strip())
+    return int(match[2] or 0) - len(match[1] or "") if match else np.inf
+
+
+def _counts_beats(axis: Column, moved: Numbers) -> bool:
+    steps = np.diff(axis.numbers[moved])
+    return bool(steps.size and (steps == steps[0]).all() and (np.diff(axis.numbers) == 0).any())
+
+
+def _row_rate(axis: Column) -> float | None:
+    unit = seconds_in(axis.name, axis.unit)
+    # A logic analyser numbers its rows, and calls that seconds or, in SignalTap, any "time unit".
+    if not unit or (axis.step == 1 and (unit == 1 or axis.name.lower().startswith("time unit"))):
+        return None
+    ends: list[tuple[int, float]] = []
+    for first, times in axis.pieces():
+        rows = np.flatnonzero(np.isfinite(times))
+        if (np.diff(times[rows]) < 0).any():
+            return None
+        ends += [(first + int(row), float(times[row])) for row in (*rows[:1], *rows[-1:])]
+    span = (ends[-1][1] - ends[0][1]) * unit if ends else 0
+    return (ends[-1][0] - ends[0][0]) / span if span > 0 else None
 
 
 def _seam(axis: Column, place: Place) -> list[str]:
@@ -55,9 +92,10 @@ def _check_steps(axis: Column, place: Place) -> list[str]:
             "missing, repeated or out of order, which swaps the channels. Cut the record there."
         )
 
+    printed = cache(axis.digits) if axis.digits else None
     if axis.step is None:  # a clock with few digits, or with many gaps
         for first, times in axis.pieces() if seconds_in(axis.name, axis.unit) else ():
-            if (row := _certain_break(times, _blur(axis, times), steady_only=True)) is not None:
+            if (row := _certain_break(times, _blur(printed, first, times), steady_only=True)) is not None:
                 raise broken(first, times, row)
         return []
     if axis.step < 0:
@@ -70,7 +108,7 @@ def _check_steps(axis: Column, place: Place) -> list[str]:
         steps = np.diff(times) / axis.step
         stumbles = np.flatnonzero((steps > 1.6) | (np.abs(steps) < 0.4))
         if stumbles.size:
-            row = int(stumbles[0]) if counts else _certain_break(times, _blur(axis, times))
+            row = int(stumbles[0]) if counts else _certain_break(times, _blur(printed, first, times))
             if row is not None:
                 raise broken(first, times, row)
             earliest, total = earliest or (first, times, int(stumbles[0])), total + stumbles.size
@@ -82,21 +120,17 @@ def _check_steps(axis: Column, place: Place) -> list[str]:
     return [f"Column {axis} is uneven from {where}: too few digits, or lost rows."]
 
 
-def _blur(axis: Column, times: Floats) -> Floats:
+def _blur(printed: Callable[[], Numbers] | None, first: int, times: Floats) -> Floats:
     """How wide a span of true times each entry stands for."""
-    # Stored numbers may once have been printed too.
-    cells = axis.cells or (f"{time:.12g}" for time in times.tolist())
-    blur: Floats = np.fromiter(_last_digits(cells), np.float64, times.size)
+    if printed:
+        powers = printed()[first : first + times.size]
+    else:  # stored numbers may once have been printed too
+        powers = np.array([last_digit(f"{time:.12g}") for time in times.tolist()])
+    blur: Floats = 10.0 ** powers.astype(np.float64)
     single = times.astype(np.float32)
     if not (np.abs(single - times) > blur).any():  # instruments often work in single precision
         blur += 2 * np.spacing(np.abs(single))
     return blur
-
-
-def _last_digits(cells: Iterable[str]) -> Iterator[float]:
-    for cell in cells:
-        match = _NUMBER.fullmatch(cell.strip())
-        yield float(f"1e{int(match[2] or 0) - len(match[1] or '')}") if match else np.inf
 
 
 def _certain_break(times: Floats, blur: Floats, *, steady_only: bool = False) -> int | None:

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from tiadc.captures.header import seconds_in
-from tiadc.captures.request import Request
+from tiadc.captures.request import MAX_CHANNELS, Request
 from tiadc.captures.source import PIECE, Numbers
 from tiadc.errors import InputError
 from tiadc.support.arrays import Floats
@@ -19,31 +19,30 @@ _AXIS = re.compile(
     re.IGNORECASE,
 )
 _SAMPLES = re.compile(r"adc|code", re.IGNORECASE)
-_STROBE = re.compile(r"valid|vld|rdy", re.IGNORECASE)
+_STRETCHES, _STRETCH = 8, 8192
 _LISTED = 12
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
     index: int
     name: str
-    numbers: Numbers  # good enough to tell its role; NaN where a cell is no number
+    numbers: Numbers  # NaN where a cell is no number
     unit: str = ""
     group: str = ""  # the matrix that it belongs to
-    cells: Sequence[str] = ()  # as printed
+    digits: Callable[[], Numbers] | None = None  # gives the power of ten of each cell's last digit
     stream: tuple[Callable[[int, int], Numbers], int] | None = (
         None  # a reader and a length, if `numbers` is a part
     )
+    bits: Sequence["Column"] = ()  # the columns that it was joined from, the highest first
+    ordered: bool = False  # their names give that order
 
     def __str__(self) -> str:
         return repr(self.name) if self.name else str(self.index)
 
     def pieces(self) -> Iterator[tuple[int, Floats]]:
         """Every row, as (first row, numbers). Pieces share a row, so that no step falls between them."""
-        if self.stream is None:
-            yield 0, self.numbers.astype(np.float64)
-            return
-        read, length = self.stream
+        read, length = self.stream or ((lambda start, stop: self.numbers[start:stop]), self.numbers.size)
         for first in range(0, length - 1, PIECE // 4):
             yield first, read(first, min(first + PIECE // 4 + 1, length)).astype(np.float64)
 
@@ -53,8 +52,21 @@ class Column:
 
     @cached_property
     def known(self) -> Numbers:
-        numbers = self.numbers.astype(np.float64)
+        """Its numbers, or stretches from all over a long column, which are enough to tell its role."""
+        size, parts = self.numbers.size, [self.numbers]
+        if size > _STRETCHES * _STRETCH:
+            firsts = np.linspace(0, size - _STRETCH, _STRETCHES).astype(int)
+            parts = [self.numbers[first : first + _STRETCH] for first in firsts]
+        numbers = np.concatenate(parts, dtype=np.float64)
         return numbers[np.abs(numbers) < 1e300]
+
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        return float(np.fmin.reduce(self.numbers)), float(np.fmax.reduce(self.numbers))
+
+    @cached_property
+    def is_bit(self) -> bool:
+        return set(self.extremes) <= {0, 1} and bool(np.isin(self.known, (0, 1)).all())
 
     @cached_property
     def step(self) -> float | None:
@@ -76,20 +88,23 @@ class Column:
     @cached_property
     def is_signal(self) -> bool:
         """Neither a counter, a clock, a constant nor a single bit."""
-        varies = self.known.size > 0 and self.known.min() < self.known.max()
-        return bool(varies) and not self.is_axis and not np.isin(self.known, (0, 1)).all()
+        return self.extremes[0] < self.extremes[1] and not self.is_bit and not self.is_axis
 
 
 def choose_columns(columns: Sequence[Column], request: Request) -> tuple[list[Column], list[str]]:
     """The columns to interleave, and sentences that say why."""
     if request.column is not None:
+        if request.column.count(",") >= 4 * MAX_CHANNELS:
+            raise InputError(
+                f"--column lists more than {4 * MAX_CHANNELS} columns. Give one for each channel."
+            )
         whole = [column for column in columns if request.column in (column.name, column.group)]
         if len(whole) == 1:
             chosen = whole
         elif whole and whole[0].group:
             return choose_columns(whole, Request(channels=request.channels))
         else:
-            chosen = [_find(columns, word.strip()) for word in request.column.split(",")]
+            chosen = [find_column(columns, word.strip()) for word in request.column.split(",")]
         if len({column.index for column in chosen}) < len(chosen):
             raise InputError("--column names one column twice. Give each channel's column once.")
         why = "from --column"
@@ -104,9 +119,6 @@ def choose_columns(columns: Sequence[Column], request: Request) -> tuple[list[Co
     order = ", interleaved in that order" if len(chosen) > 1 else ""
     notes = [f"Column{'s' * (len(chosen) > 1)}: {_list(chosen)}{order}, {why}."]
     notes += [f"Column {column} looks like a counter or a clock." for column in chosen if column.is_axis]
-    for column in columns:
-        if _STROBE.search(column.name) and set(np.unique(column.known)) == {0, 1}:
-            notes.append(f"Every row was kept, though {column} is 0 in some: a sample may be repeated.")
     return chosen, notes
 
 
@@ -133,7 +145,7 @@ def _alike(one: Column, other: Column) -> bool:
     return bool(one.known.std() / 3 < other.known.std() < 3 * one.known.std())
 
 
-def _find(columns: Sequence[Column], word: str) -> Column:
+def find_column(columns: Sequence[Column], word: str, option: str = "--column") -> Column:
     """By name, else by number, else by a part of one name."""
     tests: tuple[Callable[[Column], bool], ...] = (
         lambda column: column.name == word != "",
@@ -148,8 +160,8 @@ def _find(columns: Sequence[Column], word: str) -> Column:
             return matches[0]
         if matches:
             numbered = ", ".join(f"{column.index} ({column})" for column in matches[:_LISTED])
-            raise InputError(f"--column {word} matches several: {numbered}. Give the number of one.")
-    raise InputError(f"it has no column {word!r}. Give --column one of: {_list(columns)}.")
+            raise InputError(f"{option} {word} matches several: {numbered}. Give the number of one.")
+    raise InputError(f"it has no column {word!r}. Give {option} one of: {_list(columns)}.")
 
 
 def _list(columns: Sequence[Column]) -> str:

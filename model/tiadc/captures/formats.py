@@ -7,11 +7,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from tiadc.captures import binary, containers
+from tiadc.captures import binary, containers, matlab
+from tiadc.captures.lines import refuse_oversize
 from tiadc.captures.request import Request
 from tiadc.captures.sigmf_file import read_sigmf
 from tiadc.captures.source import Source
-from tiadc.captures.text import TEXT_LIMIT, read_text, refuse_oversize
+from tiadc.captures.text import read_text
 from tiadc.captures.wav import read_wav
 from tiadc.errors import InputError, TiadcError
 
@@ -32,7 +33,7 @@ def open_source(path: Path, request: Request) -> Source:
         if request.dtype:
             raise InputError("raw binary is read twice, which a pipe cannot be. Save it to a file.")
         with path.open("rb") as stream:
-            return read_text(stream.read(TEXT_LIMIT + 1), path.suffix, request)
+            return read_text(stream, path.suffix, request)
     with path.open("rb") as stream:
         head = stream.read(128)
     if not head:
@@ -43,9 +44,9 @@ def open_source(path: Path, request: Request) -> Source:
     if head[:4] in (b"RIFF", b"RIFX", b"RF64") and head[8:12] == b"WAVE":
         with _damaged("WAV"):
             return read_wav(path, request)
-    if head.startswith(b"MATLAB") and head[126:] in (b"IM", b"MI"):
+    if matlab.is_mat(head):
         with _damaged("MATLAB"):
-            return containers.read_mat(path, request, hdf5=head.startswith(b"MATLAB 7.3"))
+            return matlab.read_mat(path, head, request)
     if request.dtype and path.suffix != ".sigmf-meta":
         return binary.read_raw(path, request)
     if any(suffix.startswith(".sigmf") for suffix in path.suffixes[-2:]):
@@ -61,20 +62,20 @@ def _open_unmarked(path: Path, head: bytes, request: Request) -> Source:
             return containers.read_zip(archive, request)
     if head.startswith(b"\x1f\x8b\x08"):
         with _damaged("gzip"), gzip.open(path) as stream:
-            data = stream.read(TEXT_LIMIT + 1)
-        return read_text(data, Path(path.stem).suffix, request)
+            return read_text(stream, Path(path.stem).suffix, request)
     for magic, kind in _FOREIGN.items():
         if head.startswith(magic):
             raise InputError(f"it is {kind}. Export the samples as CSV or .npy.")
     if suffix == ".mat":  # version 4 has no mark
         with _damaged("MATLAB"):
-            return containers.read_mat(path, request, hdf5=False)
+            return matlab.read_mat(path, head, request)
     if suffix in (".npy", ".wav", ".ila"):
         raise InputError(f"it does not begin as a {suffix} file does. Save it again, or correct its name.")
     if suffix in _RAW_SUFFIXES and not head.isascii():
         raise InputError(binary.NEEDS_DTYPE)
     refuse_oversize(path.stat().st_size)
-    return read_text(path.read_bytes(), suffix, request)
+    with path.open("rb") as stream:
+        return read_text(stream, suffix, request)
 
 
 @contextmanager

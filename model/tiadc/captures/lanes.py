@@ -18,7 +18,7 @@ _NARROWEST_SLOT = 8
 
 def unpack(source: Source, request: Request) -> Source:
     """The samples in the words, earliest in the lowest bits. Several columns take turns, as channels do."""
-    if request.lanes is None and not (source.valid_bits or source.bit_columns):
+    if request.lanes is None and not source.valid_bits:
         _refuse_packed(source, request)
     if (lanes := request.lanes or 1) == 1:
         return source

@@ -13,13 +13,25 @@ import numpy as np
 
 
 def _arrays(variables: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Name a structure's fields as MATLAB does, with dots."""
+    """Name a structure's fields as MATLAB does, with dots. What holds no real numbers is put in words."""
+    from scipy.io.matlab import MatlabFunction, MatlabObject, MatlabOpaque, mat_struct
+    from scipy.sparse import issparse
+
     for name, value in variables.items():
-        numeric = isinstance(value, np.ndarray | int | float) and np.asarray(value).dtype.kind in "iuf"
-        if isinstance(value, Mapping):
-            yield from _arrays(value, f"{prefix}{name}.")
-        elif numeric and not name.startswith("__"):
-            yield prefix + name, value
+        if name.startswith("_"):
+            continue
+        while type(value) is np.ndarray and value.dtype == object and value.size == 1:
+            value = value.item()
+        if isinstance(value, MatlabObject | MatlabOpaque | MatlabFunction):
+            yield prefix + name, "an object"
+        elif isinstance(value, mat_struct):
+            yield from _arrays(vars(value), f"{prefix}{name}.")
+        elif issparse(value):
+            yield prefix + name, "a sparse array"
+        elif (array := np.asarray(value)).dtype.kind in "iuf":
+            yield prefix + name, array
+        elif array.dtype.kind in "cO" and array.size > 1:
+            yield prefix + name, "complex" if array.dtype.kind == "c" else "an array of cells or structures"
 
 
 def main(path: str) -> None:
@@ -27,7 +39,9 @@ def main(path: str) -> None:
 
     warnings.simplefilter("ignore")
     try:
-        found = dict(_arrays(loadmat(path, simplify_cells=True, appendmat=False)))
+        found = dict(_arrays(loadmat(path, struct_as_record=False, appendmat=False)))
+    except MemoryError:
+        sys.exit("MemoryError")
     except Exception as error:
         sys.exit(str(error).strip() or type(error).__name__)
     buffer = io.BytesIO()

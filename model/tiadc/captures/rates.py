@@ -1,10 +1,12 @@
-"""Reads the sample rate that a file's header states. One that is in any doubt counts as not stated."""
+"""Reads the sample rates that a file states, and compares them. One that reads two ways is not stated."""
 
+import math
 import re
 from collections.abc import Sequence
 from itertools import pairwise
 
 from tiadc.captures.header import Row, seconds_in
+from tiadc.captures.source import Rate, Source
 
 _MULTIPLES = {"": 1.0, "k": 1e3, "kilo": 1e3, "m": 1e6, "mega": 1e6, "g": 1e9, "giga": 1e9}
 _HERTZ = re.compile(r"(kilo|mega|giga|[kmg]?)(?:hz|hertz|(?:sa?|samples?)(?:/|per)s(?:ec(?:ond)?)?|sps)?")
@@ -25,21 +27,58 @@ _GROUPED = re.compile(
 )
 
 
-def stated_rate(rows: Sequence[Row], *, decimal_comma: bool = False) -> tuple[float | None, str]:
-    """The rate of rows, from a key with its value beside it or, as Rigol has it, beneath it."""
+def stated_rates(rows: Sequence[Row], *, decimal_comma: bool = False) -> list[Rate]:
+    """Each comes from a key with its value beside it or, as Rigol has it, beneath it."""
     lines = ["\t".join(row) for row in rows]
     for row, below in pairwise(rows):
         lines += [
             f"{key}\t{value}" for key, value in zip(row, below, strict=False) if key.lower() == "increment"
         ]
+    rates = []
     for line in lines:
         # Above a single column, nothing has split the header into cells.
         line = re.sub("[;|]", "\t", line[:300].replace('"', ""))
         if match := _INTERVAL.search(line) or _RATE.search(line):
             rate = _rate(match, decimal_comma)
             if rate not in (0, 1):  # 1 is what programs write when they do not know
-                return rate, f"the file's {' '.join(match['key'].split())!r}"
-    return None, ""
+                rates.append(Rate(rate, f"the file's {' '.join(match['key'].split())!r}"))
+    return rates
+
+
+def settle_rate(source: Source, given: float | None) -> tuple[float | None, list[str]]:
+    """The whole converter's rate, and sentences that say where it came from and what disagrees."""
+    count = source.columns * source.lanes
+    rates = [rate for rate in source.rates if 0 < rate.hertz < math.inf]
+    clocks = [rate.hertz * count for rate in rates if rate.of_rows and count > 1]
+    # A header that gives a clock's rate times the samples in a row meant the whole converter.
+    stated = [
+        (rate.hertz, rate.origin)
+        if any(_agree(rate.hertz, clock) for clock in clocks)
+        else (rate.hertz * count, rate.origin + f", at {count} samples a row" * (count > 1))
+        for rate in rates
+    ]
+    if not given and not stated:
+        return None, ["Sample rate: not stated (--fs)."]
+    fs = given or float(f"{stated[0][0]:.12g}")
+    other = next((f"{origin} gives {_hertz(rate)}" for rate, origin in stated if not _agree(rate, fs)), "")
+    if given:
+        return fs, [f"Sample rate: {_hertz(fs)}, from --fs{f', though {other}' if other else ''}."]
+    notes = [f"Sample rate: {_hertz(fs)}, from {stated[0][1]} (--fs)."]
+    if other:
+        notes.append(
+            f"Warning: {stated[0][1]} gives {_hertz(fs)}, but {other}. "
+            "The first was taken; give the true rate with --fs."
+        )
+    return fs, notes
+
+
+def _agree(one: float, other: float) -> bool:
+    return math.isclose(one, other, rel_tol=0.005)  # a rate is often printed with three digits
+
+
+def _hertz(rate: float) -> str:
+    size, prefix = next((pair for pair in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if rate >= pair[0]), (1, ""))
+    return f"{rate / size:.7g} {prefix}S/s"
 
 
 def _rate(match: re.Match[str], decimal_comma: bool) -> float:

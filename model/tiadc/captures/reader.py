@@ -13,6 +13,7 @@ from tiadc.captures.formats import open_source
 from tiadc.captures.integers import integer_scale
 from tiadc.captures.lanes import unpack
 from tiadc.captures.order import in_bit_order, in_time_order
+from tiadc.captures.rates import settle_rate
 from tiadc.captures.request import (
     BIT_ORDERS,
     BLANK_ROWS,
@@ -105,10 +106,11 @@ def _read(path: Path, source: Source, request: Request) -> Capture:
         )
     source, seen, scale = _decode_apart(source, request) if source.parts else _decode(source, request)
     bits, width_note = _width(source, seen, scale, request)
-    fs, rate_note = _rate(source, request)
-    notes = [*source.notes, *scale.notes, width_note, rate_note]
+    fs, rate_notes = settle_rate(source, request.fs)
+    notes = [*source.notes, *scale.notes]
     if not scale.on_grid:
-        notes.insert(-2, "The core takes them rounded to whole codes; measurements keep the fractions.")
+        notes.append("The core takes them rounded to whole codes; measurements keep the fractions.")
+    notes += [width_note, *rate_notes]
     channels = request.channels or (source.columns if source.columns > 1 else None)
     return Capture(path, bits, fs, channels, tuple(notes), source, scale)
 
@@ -187,19 +189,3 @@ def _misfit(
     return InputError(
         f"sample {position} is {value}, which does not fit {limit} bits ({-top} to {top - 1}). {cure}"
     )
-
-
-def _rate(source: Source, request: Request) -> tuple[float | None, str]:
-    if request.fs:
-        return request.fs, f"Sample rate: {_hertz(request.fs)}, from --fs."
-    if not source.row_rate or not 0 < source.row_rate < np.inf:
-        return None, "Sample rate: not stated (--fs)."
-    count = source.columns * source.lanes
-    fs = float(f"{source.row_rate * count:.12g}")
-    each = f", at {count} samples a row" if count > 1 else ""
-    return fs, f"Sample rate: {_hertz(fs)}, from {source.rate_origin}{each} (--fs)."
-
-
-def _hertz(rate: float) -> str:
-    size, prefix = next((pair for pair in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if rate >= pair[0]), (1, ""))
-    return f"{rate / size:.7g} {prefix}S/s"

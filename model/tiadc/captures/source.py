@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,12 @@ PROBE = 4096  # rows that are enough to judge a record by
 _LARGEST = 1e30
 
 
+class Rate(NamedTuple):
+    hertz: float
+    origin: str = "the file's header"
+    of_rows: bool = False  # surely, as a clock's is. A header may mean rows or samples.
+
+
 @dataclass
 class Source:
     """Samples in time order, with what the file says about them."""
@@ -24,8 +30,7 @@ class Source:
     read: Callable[[int, int], Numbers]  # samples from start up to stop
     notes: list[str] = field(default_factory=list)
     columns: int = 1  # how many were interleaved
-    row_rate: float | None = None
-    rate_origin: str = "the file's header"
+    rates: list[Rate] = field(default_factory=list)  # as the file states them, the likeliest first
     word_bits: int | None = None  # a bus's or an unsigned type's width
     bit_patterns: bool = False  # hexadecimal or binary words, which carry no sign
     in_volts: bool = False
@@ -70,8 +75,16 @@ def used_bits(words: Numbers) -> int:
 
 def from_columns(columns: Sequence[Numbers]) -> Source:
     """Interleave columns of one length."""
-    samples = np.column_stack(columns).ravel() if len(columns) > 1 else columns[0]
-    return Source(samples.size, lambda start, stop: samples[start:stop], columns=len(columns))
+    count = len(columns)
+
+    def read(start: int, stop: int) -> Numbers:
+        if count == 1:
+            return columns[0][start:stop]
+        first = start // count
+        rows = np.column_stack([column[first : -(-stop // count)] for column in columns])
+        return rows.ravel()[start - first * count : stop - first * count]
+
+    return Source(columns[0].size * count, read, columns=count)
 
 
 @dataclass(frozen=True)

@@ -1,151 +1,164 @@
-"""From bytes to lines, and from lines to samples."""
+"""From a text file to samples."""
 
-import codecs
+import io
 import re
-import unicodedata
-from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from typing import IO
 
 import numpy as np
 
-from tiadc.captures.binary import NEEDS_DTYPE
+from tiadc.captures.bit_columns import bit_buses
 from tiadc.captures.blanks import refuse_unexplained
-from tiadc.captures.cells import (
-    exact_words,
-    is_unknown,
-    padded_bits,
-    parse_cells,
-    printed_bits,
-    rough_numbers,
-)
-from tiadc.captures.clock import time_base
+from tiadc.captures.cells import exact_word, is_unknown, no_number, padded_bits, printed_bits
+from tiadc.captures.clock import last_digit, time_base
 from tiadc.captures.columns import Column, choose_columns
-from tiadc.captures.header import Heading, headings
+from tiadc.captures.grid import Grid
+from tiadc.captures.handshake import moved_rows
+from tiadc.captures.lines import read_lines
 from tiadc.captures.memory_file import is_memory_file, memory_table
-from tiadc.captures.rates import stated_rate
+from tiadc.captures.rates import stated_rates
 from tiadc.captures.request import Request
-from tiadc.captures.source import Source, from_columns
-from tiadc.captures.table import Table, find_table
+from tiadc.captures.source import Numbers, Source, from_columns
+from tiadc.captures.table import find_table
 from tiadc.errors import InputError
 
-TEXT_LIMIT = 64 << 20
+_LENGTH = re.compile(
+    r"\W*(?P<key>record length|(?:number of |num_?|total )?(?:samples|points)|sample count)"
+    r"[\s:=,;|]+(?P<count>\d{1,12})(?![.,]?\d|e)",
+    re.IGNORECASE,
+)
 
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
-_SIGNED_LINES = re.compile(rb"(?:-?\d{1,15}+(?:\r?\n|\Z))++")
-_LOOKALIKES = {"\r\n": "\n", "\r": "\n", "\ufeff": "", "−": "-", "–": "-"}
+Rows = slice | Numbers  # those that hold samples: a span, or a flag for each
 
 
-def refuse_oversize(size: int) -> None:
-    if size > TEXT_LIMIT:
-        raise InputError(
-            f"text is limited to {TEXT_LIMIT >> 20} MiB, and this is more. "
-            "Cut it, or save it as .npy. If it is raw binary, give --dtype."
-        )
-
-
-def read_text(data: bytes, suffix: str, request: Request) -> Source:
-    refuse_oversize(len(data))
-    as_it_looks = request.column is None and request.radix in (None, "dec") and not request.skip
-    if as_it_looks and b"-" in data and _SIGNED_LINES.fullmatch(data):
-        # The commonest long file, which this way needs no Python object for each line.
-        source = from_columns([np.fromstring(data, np.int64, sep="\n")])
-        source.notes += ["Text, one number a line.", "Radix: decimal."]
-        return source
-    text, notes = _decode(data)
-    lines = text.split("\n")
-    lines[: request.skip] = [""] * min(request.skip, len(lines))
-    if is_memory_file(lines, suffix.lower()):
-        table = memory_table(lines, suffix.lower())
-    else:
-        table = find_table(lines, request)
-    source = _samples(table, request)
-    source.notes[:0] = notes + table.notes
+def read_text(stream: IO[bytes] | io.BufferedIOBase, suffix: str, request: Request) -> Source:
+    text, suffix = read_lines(stream, request.skip), suffix.lower()
+    table = memory_table(text, suffix) if is_memory_file(text, suffix) else find_table(text, request)
+    source = _samples(Grid(table, request), request)
+    source.notes[:0] = text.notes + table.notes
     return source
 
 
-def _decode(data: bytes) -> tuple[str, list[str]]:
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
-    head = data[:4096]
-    for name, high_bytes in (("utf-16-le", head[1::2]), ("utf-16-be", head[::2])):
-        if encoding == "utf-8" and high_bytes.count(0) > 0.9 * len(high_bytes):
-            encoding = name
-    notes = []
-    try:
-        text = data.decode(encoding)
-    except UnicodeDecodeError:
-        if encoding != "utf-8":
-            raise InputError(NEEDS_DTYPE) from None
-        # Digits are the same in every code page, so only names can come out wrong.
-        text = data.decode("cp1252", errors="replace")
-        notes.append("The text is not UTF-8; names were read as Windows-1252.")
-    text = text.rstrip("\x00\x1a")
-    odd = re.findall(r"[\x00-\x08\x0e-\x1f]", text[:4096])
-    if len(odd) > len(text[:4096]) // 100 or (notes and sum(b > 127 for b in head) > 0.4 * len(head)):
-        raise InputError(NEEDS_DTYPE)
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text)  # full-width digits, no-break spaces
-    for lookalike, plain in _LOOKALIKES.items():
-        text = text.replace(lookalike, plain)
-    return text, notes
+def _samples(grid: Grid, request: Request) -> Source:
+    table = grid.table
 
+    def place(row: int) -> str:
+        return f"line {grid.lines[row]}"
 
-def _samples(table: Table, request: Request) -> Source:
-    above = headings(table.above, table.filled, len(table.cells))
-    alone = len(table.cells) == 1 and not above[0].name
     columns = [
         Column(
             index,
-            above[index].name,
-            np.empty(0) if alone else rough_numbers(table.cells[index], above[index].radix),
-            above[index].unit,
-            cells=table.cells[index],
+            heading.name,
+            numbers,
+            heading.unit,
+            digits=partial(grid.each_cell, slot, last_digit, np.float16),
         )
-        for index in table.filled
-    ]
-    chosen, notes = choose_columns(columns, request)
-    start, stop = _known_rows([table.cells[column.index] for column in chosen])
-    if start:
-        notes.append(f"Left out {start} row(s) with no value at the start; channel 0 is the first one kept.")
-    if stop < len(table.lines):
-        notes.append(f"Left out {len(table.lines) - stop} row(s) with no value at the end.")
-    parts = [
-        _column(
-            table.cells[column.index][start:stop],
-            table.lines[start:stop],
-            above[column.index],
-            table,
-            request,
+        for slot, (index, heading, numbers) in enumerate(
+            zip(table.filled, grid.headings, grid.numbers, strict=True)
         )
-        for column in chosen
     ]
+    chosen, notes = choose_columns(columns + bit_buses(columns, request), request)
+    for column in chosen:
+        if not column.bits:
+            slot = table.filled.index(column.index)
+            grid.restyle(slot, grid.style(slot, request))
+            column.numbers = grid.numbers[slot]
+    moved, handshake = moved_rows(columns, chosen, request, place)
+    span = _known_rows(grid, [bit for column in chosen for bit in column.bits or [column]], moved)
+    if span.start and moved is None:
+        notes.append(
+            f"Left out {span.start} row(s) with no value at the start; channel 0 is the first one kept."
+        )
+    if span.stop < grid.lines.size and moved is None:
+        notes.append(f"Left out {grid.lines.size - span.stop} row(s) with no value at the end.")
+    if moved is not None:
+        moved[: span.start] = moved[span.stop :] = False
+    rows = span if moved is None else moved
+    parts = [_bus(column, rows) if column.bits else _column(grid, column, rows) for column in chosen]
     source = _joined(parts)
-    source.notes = notes + list(dict.fromkeys(note for part in parts for note in part.notes))
+    source.notes = notes + handshake + list(dict.fromkeys(note for part in parts for note in part.notes))
     commas = table.decimal == "comma" or any("decimal commas" in note for note in source.notes)
-    source.row_rate, source.rate_origin = stated_rate(table.above + table.beside, decimal_comma=commas)
-    counter = time_base(source, columns, chosen, lambda row: f"line {table.lines[row]}")
-    if request.blank_rows != "skip":
-        refuse_unexplained(table.blanks, len(table.lines), counter, range(start, stop))
+    source.rates = stated_rates(table.above + table.beside, decimal_comma=commas)
+    counter = time_base(source, columns, chosen, place, moved)
+    source.notes += _length_doubts(grid, source, request)
+    if table.row_a_line and (gaps := int(grid.lines[-1] - grid.lines[0]) + 1 - grid.lines.size):
+        first = grid.lines[np.argmax(np.diff(grid.lines) > 1)] + 1
+        source.notes.append(
+            f"Passed over {gaps} blank or comment line(s), from line {first}, as holding no sample."
+        )
+        if request.blank_rows != "skip":
+            refuse_unexplained(grid.lines, grid.comments, counter, span)
     return source
 
 
-def _column(
-    cells: list[str], lines: Sequence[int], heading: Heading, table: Table, request: Request
-) -> Source:
-    numbers, radix, note = parse_cells(cells, lines, heading, table, request)
+def _known_rows(grid: Grid, columns: list[Column], moved: Numbers | None) -> slice:
+    """The rows left once those that an instrument had not yet filled are cut from both ends.
+
+    Any other cell of theirs that is no number is an error.
+    """
+    lacking = np.zeros(grid.lines.size, bool)
+    for column in columns:
+        lacking |= np.isnan(column.numbers)
+    if not lacking.any():
+        return slice(0, lacking.size)
+    slots = [grid.table.filled.index(column.index) for column in columns]
+    unfilled = np.zeros_like(lacking) if moved is None else ~moved
+    first = 0
+    for block in grid.table.blocks(False):
+        for row in np.flatnonzero(lacking[first : first + len(block.lines)]).tolist():
+            unfilled[first + row] |= any(is_unknown(block.cells[slot][row]) for slot in slots)
+        first += len(block.lines)
+    if unfilled.all():
+        raise InputError("the chosen column holds no samples. Choose another with --column.")
+    span = slice(int(unfilled.argmin()), unfilled.size - int(unfilled[::-1].argmin()))
+    faults = lacking if moved is None else lacking & moved
+    if faults[span].any():
+        row = span.start + int(faults[span].argmax())
+        slot = next(slot for slot in slots if np.isnan(grid.numbers[slot][row]))
+        sample = row - span.start if moved is None else int(moved[span.start : row].sum())
+        raise no_number(grid.cell(slot, row), grid.styles[slot], int(grid.lines[row]), sample)
+    return span
+
+
+def _column(grid: Grid, column: Column, rows: Rows) -> Source:
+    slot = grid.table.filled.index(column.index)
+    heading, style, some, numbers = (
+        grid.headings[slot],
+        grid.styles[slot],
+        grid.some[slot],
+        column.numbers[rows],
+    )
     source = from_columns([numbers])
-    source.notes, source.bit_patterns, source.in_volts = [note], radix != "dec", heading.in_volts
+    source.notes, source.bit_patterns, source.in_volts = [style.note], style.radix != "dec", heading.in_volts
     source.word_bits = source.stated_bits = heading.bus_bits
     if source.bit_patterns and not heading.bus_bits:
-        source.word_bits = padded_bits(cells, radix)
-        if any(cell.strip().lower().removeprefix("0x").startswith("0") for cell in cells):
-            source.stated_bits = printed_bits(cells, radix)
-    if np.abs(numbers).max() >= 2.0**53 and (words := exact_words(cells, radix)) is not None:
-        source.exact = lambda start, stop: words[start:stop]
+        source.word_bits = padded_bits(some, style.radix)
+        if any(cell.lower().removeprefix("0x").startswith("0") for cell in some):
+            source.stated_bits = printed_bits(some, style.radix)
+    peak = max(float(numbers.max()), -float(numbers.min()))
+    if heading.bus_bits and heading.bus_bits < 53 and peak >= 2**heading.bus_bits:
+        source.notes.append(
+            f"Warning: {column} has {heading.bus_bits} bits by its name, but holds {peak:.0f}. Check --radix."
+        )
+    if peak >= 2.0**53:
+        with suppress(ValueError):  # fractions
+            known = iter(~np.isnan(column.numbers))
+            words = grid.each_cell(
+                slot, lambda cell: exact_word(cell, style.radix) if next(known) else 0, object
+            )[rows]
+            source.exact = lambda start, stop: words[start:stop]
+    return source
+
+
+def _bus(column: Column, rows: Rows) -> Source:
+    source = from_columns([column.numbers[rows]])
+    source.word_bits = source.stated_bits = len(column.bits)
+    source.bit_patterns, source.bit_columns = True, not column.ordered
+    source.notes = [f"Joined {len(column.bits)} columns of bits, from {column.bits[0]} to {column.bits[-1]}."]
+    if column.ordered:
+        source.notes.append("Bit order: as the columns' names give it.")
     return source
 
 
@@ -161,13 +174,19 @@ def _joined(parts: list[Source]) -> Source:
     return replace(first, length=whole.length, read=whole.read, columns=len(parts), exact=None, parts=kept)
 
 
-def _known_rows(columns: list[list[str]]) -> tuple[int, int]:
-    """The rows left once those that an instrument had not yet filled are cut from both ends."""
-    start, stop = 0, len(columns[0])
-    while start < stop and any(is_unknown(cells[start]) for cells in columns):
-        start += 1
-    while start < stop and any(is_unknown(cells[stop - 1]) for cells in columns):
-        stop -= 1
-    if start == stop:
-        raise InputError("the chosen column holds no samples. Choose another with --column.")
-    return start, stop
+def _length_doubts(grid: Grid, source: Source, request: Request) -> list[str]:
+    """A header may say how long the record is, and a bare first line may be a count."""
+    rows = source.length // source.columns
+    lengths = (grid.lines.size, rows, source.length, source.length * (request.lanes or 1))
+    for row in grid.table.above + grid.table.beside:
+        if (match := _LENGTH.match("\t".join(row[:8])[:300])) and int(match["count"]) not in (0, *lengths):
+            return [
+                f"Warning: the file's {match['key']!r} is {int(match['count']):,}, but it has {rows:,} "
+                "rows of samples. Rows that were lost inside the record swap the channels."
+            ]
+    if len(grid.numbers) == 1 and rows > 100 and source.read(0, 1)[0] == rows - 1:
+        line = grid.lines[0]
+        return [
+            f"Warning: line {line} was taken as a sample, but may count the rest. If so, give --skip {line}."
+        ]
+    return []

@@ -7,7 +7,7 @@ import numpy as np
 
 from tiadc.captures.binary import CUT_SHORT, Rows, file_rows, matrix_source
 from tiadc.captures.request import OFFSET_BINARY, TWOS_COMPLEMENT, Request
-from tiadc.captures.source import Numbers, Source
+from tiadc.captures.source import Numbers, Rate, Source
 from tiadc.errors import InputError
 
 _PCM, _FLOAT, _EXTENSIBLE = 1, 3, 0xFFFE
@@ -37,7 +37,7 @@ def read_wav(path: Path, request: Request) -> Source:
         kind = "f" if tag == _FLOAT else "u" if sample == 1 else "i"
         rows = file_rows(path, offset, np.dtype(f"{order}{kind}{sample}"), width)
     source = matrix_source(rows, (size // frame, width), request, timed=False)
-    source.row_rate, source.coding = rate, OFFSET_BINARY if sample == 1 else TWOS_COMPLEMENT
+    source.rates, source.coding = [Rate(rate)], OFFSET_BINARY if sample == 1 else TWOS_COMPLEMENT
     if tag == _FLOAT:
         source.notes.insert(0, f"WAV, {8 * sample}-bit floats.")
     else:
