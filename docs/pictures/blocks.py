@@ -83,7 +83,7 @@ def sheet(title: str, width: float, height: float) -> Iterator[Sheet]:
 
 
 def spectral_core() -> Figure:
-    with sheet("A spectral core: blue works on every sample, and orange once a snapshot", 14, 6) as s:
+    with sheet("A spectral core: blue works on every sample, and orange once a round", 14, 6) as s:
         trim = s.box(2.4, 5.2, "trim", "offset and gain")
         first = s.box(5.6, 5.2, "first stage", "subtracts\nskew × derivative", width=2.3)
         second = s.box(8.8, 5.2, "second stage", "again, from a\nbetter derivative", width=2.3)
@@ -94,11 +94,11 @@ def spectral_core() -> Figure:
         s.arrow(values.top, first.bottom)
         s.arrow(values.left, (trim.x, values.y), trim.bottom)
         s.arrow(values.right, (second.x, values.y), second.bottom)
-        snapshot = s.box(12.0, 3.1, "snapshot", "keeps the\nliveliest stretch")
+        snapshot = s.box(12.0, 3.1, "listener", "keeps a snapshot,\nand the means")
         s.arrow((snapshot.x, 5.2), snapshot.top, tap=True)
         transform = s.box(12.0, 0.8, "transform", "window and FFT", SLOW)
         regress = s.box(8.8, 0.8, "regression", "each quiet bin\nagainst its sources", SLOW, 2.3)
-        weigh = s.box(5.6, 0.8, "filter", "estimate, and\nhow well it is known", SLOW, 2.3)
+        weigh = s.box(5.6, 0.8, "tracker", "estimate, and\nhow well it is known", SLOW, 2.3)
         s.arrow(snapshot.bottom, transform.top)
         s.chain(transform, regress, weigh, Box(3.4, 0.8))
         s.label(3.3, 0.8, "LOCKED, DISPUTED", "right")

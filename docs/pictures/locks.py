@@ -10,7 +10,8 @@ from tiadc.converter import Converter
 from tiadc.metrics import spectrum
 from tiadc.signals import Tone
 from tiadc.suite import SIGNALS
-from tiadc_lab.demo.story import Scene, play, story_figure
+from tiadc.suite.catalogue import carriers
+from tiadc_lab.demo.story import Scene, draw_density, play, story_figure
 from tiadc_lab.reporting import plots
 
 RECORD = 1 << 14
@@ -27,6 +28,25 @@ def mismatch() -> Figure:
         for axes, (title, converter) in zip(panels, cases.items(), strict=True):
             codes = converter.sample(Tone(0.0913, 0.9), RECORD)
             plots.draw_levels(axes, *spectrum(codes), title=title, floor=-120)
+    return page
+
+
+def quiet_bands() -> Figure:
+    converter, (low, high) = Converter.drawn(12, channels=4, seed=1), (0.14, 0.19)
+    codes = converter.sample(carriers((low, high), rms=0.2), 1 << 17)
+    with plots.figure(size=(9, 3.3)) as (page, (axes,)):
+        draw_density(axes, codes, converter.bits, plots.BLUE)
+        centre = (low + high) / 2
+        axes.text(centre, -25, "the signal, at f", ha="center")
+        for name, place in (
+            ("fs/4 − f", 0.25 - centre),
+            ("fs/2 − f", 0.5 - centre),
+            ("fs/4 + f", 0.25 + centre),
+        ):
+            axes.text(place, -68, f"image\n{name}", ha="center", color=plots.RED)
+        for line, side in ((0.25, "center"), (0.5, "right")):
+            axes.text(line, -44, "offset's line", ha=side, color=plots.RED)
+        axes.set(ylim=(-105, -15), title="One carrier from four mismatched channels")
     return page
 
 
@@ -53,4 +73,9 @@ def chopper_lock() -> Figure:
     return story_figure(play(spec, scenes), "full-12 with the dual structure, from reset")
 
 
-PICTURES = {"mismatch": mismatch, "chopping": chopping, "chopper-lock": chopper_lock}
+PICTURES = {
+    "mismatch": mismatch,
+    "quiet-bands": quiet_bands,
+    "chopping": chopping,
+    "chopper-lock": chopper_lock,
+}

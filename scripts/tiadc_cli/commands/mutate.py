@@ -1,6 +1,7 @@
 """`tiadc mutate`"""
 
 import time
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
@@ -45,19 +46,18 @@ def command(
     Example:
       tiadc mutate full-10 --faults 1000 --seed 2 -o mutation
     """
-    from tiadc.support.files import make_directory
+    from tiadc.support.ledger import delivering
     from tiadc_cocotb.campaigns.mutation import mutate
 
     spec, began = load_spec(source, settings), time.monotonic()
-    if directory:
-        make_directory(directory)
 
     def announce(stage: str) -> None:
         click.echo(f"[{time.monotonic() - began:4.0f} s] {stage}", err=True)
 
-    score = mutate(spec, faults, seed, with_coverage=not no_coverage, announce=announce)
-    if directory:
-        score.write(directory)
+    with delivering(directory, "mutate", adding=True) if directory else nullcontext() as stage:
+        score = mutate(spec, faults, seed, with_coverage=not no_coverage, announce=announce)
+        if stage:
+            score.write(stage)
     percent = score.percent("core", "block")
     passed = percent is None or percent >= require
     report(as_json, score.facts() | {"passed": passed}, score.text(), passed=passed)

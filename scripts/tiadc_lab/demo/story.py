@@ -83,8 +83,8 @@ def _judged(scene: Scene, start: int, codes: Ints, values: Floats) -> Played:
 def story_figure(story: Story, title: str, quantities: Sequence[str] = ("skew", "gain", "offset")) -> Figure:
     """The loss, the estimates beside the truth, and the flags."""
     heights = [1.3, *[1.0] * len(quantities), 0.6]
-    layout = {"sharex": True, "height_ratios": heights}
-    with plots.figure(len(heights), size=(9.0, 0.9 + 1.3 * sum(heights)), **layout) as (page, panels):
+    size = 9.0, 0.9 + 1.3 * sum(heights)
+    with plots.figure(len(heights), size=size, sharex=True, height_ratios=heights) as (page, panels):
         top, *middle, bottom = panels
         _draw_losses(top, story)
         for axes, name in zip(middle, quantities, strict=True):

@@ -32,7 +32,7 @@ def run_testbench(source: Path, exported: Path) -> str | None:
         [str(icarus.runtime), program], cwd=exported, capture_output=True, text=True, check=False
     )
     if "FAIL " in done.stdout:
-        return done.stdout.partition("FAIL ")[2].splitlines()[0]
+        return str(done.stdout).partition("FAIL ")[2].splitlines()[0]
     if done.returncode or "PASS " not in done.stdout:
         raise ToolError(f"the testbench in {exported} gave no verdict: {(done.stdout + done.stderr)[-500:]}")
     return None

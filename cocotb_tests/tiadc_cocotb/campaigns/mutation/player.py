@@ -43,7 +43,7 @@ def execute(command: Sequence[str | Path], folder: Path, environment: Mapping[st
         raise ToolError(
             f"{Path(command[0]).name} failed with status {done.returncode}: {done.stderr[-1500:]}"
         )
-    return done.stdout
+    return str(done.stdout)
 
 
 class Bench:
