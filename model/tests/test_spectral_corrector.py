@@ -27,7 +27,7 @@ def test_higher_zones(zone, alias):
     assert loss(frozen("spectral-12", values, {"adc.nyquist_zone": zone}), values, tone(alias)) < 0.5
 
 
-@pytest.mark.parametrize("zone", [1])
+@pytest.mark.parametrize("zone", [1, 2])
 @pytest.mark.parametrize(("terms", "name"), [(3, "droop"), (4, "dispersion")])
 def test_each_further_term_removes_its_mismatch(terms, name, zone):
     values = mismatch(14, 4, bandwidth=0.005 / zone**3)
@@ -37,7 +37,7 @@ def test_each_further_term_removes_its_mismatch(terms, name, zone):
     assert loss(spec.replace({f"loop.initial_{name}": 0}), values, tone(0.447 if zone == 1 else 0.06)) > 10
 
 
-@pytest.mark.parametrize("skew_range", [0.03])
+@pytest.mark.parametrize("skew_range", [0.03, 0.15])
 def test_a_core_rated_for_its_whole_range_corrects_all_of_it(skew_range):
     values = mismatch(12, 8)
     values["skew"] *= skew_range / 0.01
@@ -107,7 +107,7 @@ def test_the_presets_take_their_stated_ranges(bits):
         ("spectral-10", {"adc.channels": 3}, "power of two"),
         ("spectral-10", {"adc.first_channel": 2}, "under adc.channels"),
         ("spectral-10", {"corrector.skew_range": 0.4}, "at most 0.2546.*paper's filters"),
-        ("spectral-10", {"corrector.terms": 4, "corrector.order": 2}, "from 3 to 3"),
+        ("spectral-10", {"corrector.terms": 4, "corrector.order": 2}, "from 3 to 5"),
         ("spectral-10", {"loop.initial_droop": 1e-4}, "corrector.terms = 3"),
         ("spectral-10", {"adc.channels": 4, "loop.initial_skew": 0.01}, "list of 4 values"),
         ("spectral-10", {"loop.initial_gain": [1, 1.2]}, "Widen loop.gain_range"),

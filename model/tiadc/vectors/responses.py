@@ -3,12 +3,13 @@
 import numpy as np
 
 from tiadc.runtime.calibrator import Calibrator
-from tiadc.runtime.events import Event, drive
+from tiadc.runtime.events import drive
 from tiadc.spec import Spec
-from tiadc.spec.controls import control_formats, status_ports
+from tiadc.spec.controls import status_ports
 from tiadc.spec.interfaces import Interface
 from tiadc.support.arrays import Ints
-from tiadc.vectors.chopper.responses import answers
+from tiadc.vectors.core_inputs import column_events
+from tiadc.vectors.families import SOURCES
 from tiadc.vectors.hexfile import Columns
 
 
@@ -31,14 +32,10 @@ class CoreResponder:
 
     def respond(self, inputs: Columns) -> Columns:
         spec, lanes, codes = self._spec, self._spec.stream.lanes, inputs["s_axis_tdata"]
-        events = [Event(beat * lanes, "clear") for beat in np.flatnonzero(inputs["ctl_clear"]).tolist()]
-        for name in control_formats(spec):
-            written = np.flatnonzero(inputs[f"ctl_{name}_write"]).tolist()
-            events += [Event(beat * lanes, name, inputs[f"ctl_{name}"][beat, 0]) for beat in written]
-        results = list(drive(self._calibrator, [codes.ravel()], sorted(events)))
+        results = list(drive(self._calibrator, [codes.ravel()], column_events(spec, inputs)))
 
         outputs = {"m_axis_tdata": np.concatenate([each.output for each in results]).reshape(-1, lanes)}
-        shown = [each.history.sample // lanes + spec.timing.status for each in results]
+        shown = [each.history.sample // lanes + spec.frame.status_beats for each in results]
         since = np.concatenate([self._since, *shown])
         live = slice(np.searchsorted(since, self._beat + len(codes), side="right") - 1, None)
         for name in status_ports(spec):
@@ -54,7 +51,7 @@ def respond(spec: Spec, interface: Interface, inputs: Columns) -> Columns:
     if interface.block == "core":
         return CoreResponder(spec).respond(inputs)
     beats = len(next(iter(inputs.values())))
-    taken, outputs, initial = answers(spec, interface, inputs)
+    taken, outputs, initial = SOURCES[spec.family].answers(spec, interface, inputs)
     return {
         name: _held(outputs[name], taken + interface.latency, initial.get(name, 0), beats)
         for name in interface.outputs

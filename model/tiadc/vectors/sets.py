@@ -13,9 +13,8 @@ from tiadc.runtime.codes import checked_codes
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import Interface, block_interfaces, core_interface
 from tiadc.support.arrays import Ints
-from tiadc.vectors.chopper.block_stimuli import STIMULI
-from tiadc.vectors.chopper.core_stimuli import core_inputs, core_stimuli
-from tiadc.vectors.chopper.frame_stimuli import frame_stimulus
+from tiadc.vectors.core_inputs import core_inputs
+from tiadc.vectors.families import SOURCES
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.responses import respond
 
@@ -47,18 +46,19 @@ class VectorSet:
 
 
 def set_names(spec: Spec) -> list[str]:
-    return [*block_interfaces(spec), *core_stimuli(spec)]
+    return [*block_interfaces(spec), *SOURCES[spec.family].core_stimuli(spec)]
 
 
 def _make_set(spec: Spec, name: str, seed: int) -> VectorSet:
     # Each set has its own stream of numbers, so that adding one leaves the others as they are.
     rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
-    if stimulus := core_stimuli(spec).get(name):
+    sources = SOURCES[spec.family]
+    if stimulus := sources.core_stimuli(spec).get(name):
         interface, purpose, inputs = core_interface(spec), stimulus.__doc__ or "", stimulus(spec, rng)
     else:
         interface = block_interfaces(spec)[name]
         purpose = f"The {interface.block} block alone: varied words and its worst cases."
-        inputs = STIMULI.get(interface.block, frame_stimulus)(spec, interface, rng)
+        inputs = sources.block_stimulus(spec, interface, rng)
     return VectorSet(name, purpose, spec, interface, seed, inputs, respond(spec, interface, inputs))
 
 

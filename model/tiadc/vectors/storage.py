@@ -19,7 +19,7 @@ class DamagedSet(InputError):
 
 
 def _coefficients(spec: Spec) -> Coefficients:
-    return Coefficients(word=Word.of(spec.datapath.table.format), table=spec.datapath.table.values.tolist())
+    return Coefficients(word=Word.of(spec.frame.table_format), table=spec.frame.table.tolist())
 
 
 def write_set(vectors: VectorSet, directory: Path) -> Path:

@@ -14,7 +14,7 @@ from tiadc.signals import Noise, Signal, Tone, coherent_frequency, in_zone
 from tiadc.spec import Spec
 from tiadc.spec.controls import control_formats
 from tiadc.support.arrays import Ints
-from tiadc.vectors.chopper.core_stimuli import core_inputs, random_events
+from tiadc.vectors.core_inputs import core_inputs, random_events
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.patterns import varied
 

@@ -38,8 +38,8 @@ class Core:
             self._start_frame()
 
         words = commutator(values.words, values.active, (values.first_channel + n) % cascade.channels)
-        self._trimmed.append(corrector.trim(cascade, code, words["offset"], words["gain"]))
-        weights = corrector.weights(cascade, words["skew"], words["droop"], words["dispersion"])
+        self._trimmed.append(corrector.trim(cascade.trim, code, words["offset"], words["gain"]))
+        weights = corrector.weights(cascade.weights, words)
         for stream, weight in zip(self._weights, weights, strict=True):
             stream.append(weight)
 
@@ -52,9 +52,8 @@ class Core:
             refined = corrector.subtractor(stage, self._trimmed[centre], weights, derivatives)
             self._refined[index + 1].append(refined)
 
-        output, clamped = corrector.limiter(
-            cascade, self._refined[-1][n - spec.latency + cascade.group_delay]
-        )
+        padding = spec.latency - cascade.group_delay
+        output, clamped = corrector.limiter(cascade.output, self._refined[-1][n - padding])
         values.clamped |= clamped
         return output
 

@@ -5,28 +5,31 @@ takes a derivative. After the trim that is x + Σ weight[p]·(the p-th derivativ
 that sum off again, with the derivatives of the best x that is known so far.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from tiadc.definition.arithmetic import Samples, convolve, round_half_up, saturate
-from tiadc.spec.spectral.cascade import THIRD, THIRD_FRACTION, Cascade, Derivative, Stage
+from tiadc.fixed import Format
+from tiadc.spec.spectral.cascade import RECIPROCALS, Derivative, Stage, Trim, Weights
 
 
-def trim(cascade: Cascade, code: int, offset: int, gain: int) -> int:
+def trim(block: Trim, code: int, offset: int, gain: int) -> int:
     """(code − offset)·(1 + gain), where the word `gain` stands for 1/gain − 1."""
-    centred = (code << (cascade.centred.fraction - cascade.input.fraction)) - offset
-    return centred + round_half_up(centred * gain, cascade.estimate("gain").fraction)
+    centred = (code << block.extra_bits) - offset
+    return centred + round_half_up(centred * gain, block.gain.fraction)
 
 
-def weights(cascade: Cascade, skew: int, droop: int, dispersion: int) -> list[int]:
-    """The coefficients of s, s² and s³ in a channel's response, as far as the cascade's order.
+def weights(block: Weights, words: Mapping[str, int]) -> list[int]:
+    """The coefficients of s, s² and so on in a channel's response, as far as the cascade's order.
 
-    They are skew, droop + skew²/2, and dispersion + skew·(droop + skew²/6).
+    With power[p] = skew^p/p!, that of s^p is power[p] + droop·power[p − 2] + dispersion·power[p − 3].
     """
-    shifts = cascade.weights
-    half_square = round_half_up(skew * skew, shifts.square_shift)
-    inner = droop + round_half_up(half_square * THIRD, THIRD_FRACTION)
-    third = dispersion + round_half_up(skew * inner, shifts.product_shift)
-    return [skew, droop + half_square, third][: len(shifts.outputs)]
+    skew = words["skew"]
+    power, found = [1, skew], [skew]
+    for p in range(2, len(block.outputs) + 1):
+        power.append(round_half_up(power[p - 1] * skew * RECIPROCALS[p], block.power_shift(p)))
+        products = [round_half_up(words[term] * power[k], shift) for term, k, shift in block.products(p)]
+        found.append(power[p] + sum(products))
+    return found
 
 
 def differentiator(stage: Stage, samples: Samples, n: int) -> list[int]:
@@ -46,7 +49,7 @@ def subtractor(stage: Stage, trimmed: int, weights: Sequence[int], derivatives: 
     return round_half_up(exact, stage.shift)
 
 
-def limiter(cascade: Cascade, sample: int) -> tuple[int, bool]:
+def limiter(output: Format, sample: int) -> tuple[int, bool]:
     """The output's word, and whether the sample had to be clamped to fit it."""
-    corrected = saturate(sample, cascade.output)
+    corrected = saturate(sample, output)
     return corrected, corrected != sample

@@ -12,9 +12,9 @@ from tiadc.fixed import Format
 from tiadc.kernel.arithmetic import clamp, rescale
 from tiadc.kernel.compiler import kernel
 from tiadc.kernel.simd import WIDTH, load_narrow, store
-from tiadc.kernel.spectral.values import DISPERSION, DROOP, GAIN, OFFSET, SKEW
+from tiadc.kernel.spectral.values import GAIN, OFFSET, ROWS, SKEW
 from tiadc.spec.spectral.budget import MAX_ORDER
-from tiadc.spec.spectral.cascade import THIRD, THIRD_FRACTION, Cascade
+from tiadc.spec.spectral.cascade import RECIPROCALS, Cascade
 from tiadc.support.arrays import Ints
 
 MAX_STRETCH = 1024
@@ -25,8 +25,9 @@ REFINED = WEIGHTS + MAX_ORDER
 # Rows of `patterns`: then a row for each weight.
 OFFSETS, GAINS = range(WEIGHTS)
 
-_SHAPE = "trim_bits gain_fraction coarse_shift order square_shift product_shift padding low high history"
+_SHAPE = "trim_bits gain_fraction coarse_shift order padding low high history"
 _STAGE = "delay centre alignment shift first_filter stop_filter"
+_PRODUCT = "order row power shift"  # of a term and a power of the skew
 _FILTER = "order reach shift alignment"
 
 
@@ -34,6 +35,9 @@ class Corrector(NamedTuple):
     shape: Any  # one record
     stages: Any  # a record each
     filters: Any
+    products: Any
+    power_shifts: Ints  # [order]
+    powers: Ints  # room for one channel's
     taps: Ints  # [filter, k]
     patterns: Ints  # [row, position in the frame], for a round of the channels and a vector more
     streams: Ints
@@ -45,8 +49,8 @@ def _records(fields: str, rows: list[tuple[int, ...]]) -> Any:
 
 
 def _lane_type(cascade: Cascade) -> type[np.signedinteger[Any]]:
-    gain = cascade.estimate("gain")
-    sums = [(cascade.centred * gain, gain.fraction), *((word, 0) for word in cascade.weights.outputs)]
+    gain = cascade.trim.gain
+    sums = [(cascade.trim.centred * gain, gain.fraction), *((word, 0) for word in cascade.weights.outputs)]
     sums += [(each.sum, each.shift) for stage in cascade.stages for each in (stage, *stage.filters)]
     narrow = all(word.peak + (1 << shift) <= Format.word(32).high for word, shift in sums)
     return np.int32 if narrow else np.int64
@@ -67,21 +71,24 @@ def configure(cascade: Cascade, latency: int) -> Corrector:
     kind, longest = _lane_type(cascade), max(map(len, halves))
     history = -(-max(latency, 2 * cascade.group_delay) // WIDTH) * WIDTH
     shape = (
-        cascade.centred.fraction - cascade.input.fraction,
-        cascade.estimate("gain").fraction,
+        cascade.trim.extra_bits,
+        cascade.trim.gain.fraction,
         cascade.coarse_shift,
         len(cascade.weights.outputs),
-        cascade.weights.square_shift,
-        cascade.weights.product_shift,
         latency - cascade.group_delay,
         cascade.output.low,
         cascade.output.high,
         history,
     )
+    weights, orders = cascade.weights, range(2, len(cascade.weights.outputs) + 1)
+    products = [(p, ROWS.index(term), *rest) for p in orders for term, *rest in weights.products(p)]
     return Corrector(
         _records(_SHAPE, [shape]),
         _records(_STAGE, stages),
         _records(_FILTER, filters),
+        _records(_PRODUCT, products),
+        np.array([0, 0, *map(weights.power_shift, orders)], np.int64),
+        np.ones(MAX_ORDER + 1, np.int64),
         np.array([[*half, *[0] * (longest - len(half))] for half in halves], kind),
         np.zeros((WEIGHTS + MAX_ORDER, 2 * WIDTH), kind),
         np.zeros((REFINED + len(stages) + 1, history + _ROOM + WIDTH), kind),
@@ -93,19 +100,18 @@ def configure(cascade: Cascade, latency: int) -> Corrector:
 def take_words(corrector: Corrector, words: Ints, active: int, first_channel: int) -> None:
     """Correct with `words`, a table of [row, channel], from the next sample on."""
     shape, patterns, channels = corrector.shape[0], corrector.patterns, words.shape[1]
+    powers = corrector.powers
     for position in range(patterns.shape[1]):
         channel = active * ((first_channel + position) & (channels - 1))
-        skew, droop = words[SKEW, channel], words[DROOP, channel]
-        half_square = rescale(skew * skew, shape["square_shift"])
-        inner = droop + rescale(half_square * THIRD, THIRD_FRACTION)
-        patterns[OFFSETS, position] = words[OFFSET, channel]
-        patterns[GAINS, position] = words[GAIN, channel]
-        patterns[WEIGHTS, position] = skew
-        if shape["order"] > 1:
-            patterns[WEIGHTS + 1, position] = droop + half_square
-        if shape["order"] > 2:
-            third = words[DISPERSION, channel] + rescale(skew * inner, shape["product_shift"])
-            patterns[WEIGHTS + 2, position] = third
+        patterns[OFFSETS, position], patterns[GAINS, position] = words[OFFSET, channel], words[GAIN, channel]
+        skew = powers[1] = patterns[WEIGHTS, position] = words[SKEW, channel]
+        for order in range(2, shape["order"] + 1):
+            power = rescale(powers[order - 1] * skew * RECIPROCALS[order], corrector.power_shifts[order])
+            powers[order] = patterns[WEIGHTS + order - 1, position] = power
+        for number in range(len(corrector.products)):
+            each = corrector.products[number]
+            product = rescale(words[each["row"], channel] * powers[each["power"]], each["shift"])
+            patterns[WEIGHTS + each["order"] - 1, position] += product
 
 
 @kernel
@@ -173,7 +179,8 @@ def run(corrector: Corrector, position: int, codes: Ints, output: Ints) -> bool:
     history = shape["history"]
     if start + len(codes) > history + _ROOM:
         for row in range(TRIMMED, len(streams)):
-            _copy(streams[row][start - history :], streams[row][:history])
+            if not WEIGHTS + shape["order"] <= row < REFINED:
+                _copy(streams[row][start - history :], streams[row][:history])
         start = history
     stop = corrector.cursor[0] = start + len(codes)
     _copy(codes, streams[CODES][start:stop])

@@ -11,7 +11,7 @@ from tiadc.spec.frame import QUANTITIES, Frame
 from tiadc.support.arrays import Ints
 
 ROWS = tuple(QUANTITIES)
-SKEW, OFFSET, GAIN, DROOP, DISPERSION = map(ROWS.index, ("skew", "offset", "gain", "droop", "dispersion"))
+SKEW, OFFSET, GAIN = map(ROWS.index, ("skew", "offset", "gain"))
 SATURATED, AT_LIMIT, HOLDING = int(Flag.SATURATED), int(Flag.AT_LIMIT), int(Flag.HOLDING)
 # `stale` says that the words have changed since the corrector last took them.
 _STATE = np.dtype([(name, np.int64) for name in ("flags", "active", "first_channel", "clamped", "stale")])

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from tiadc.design.differentiator import Band
 from tiadc.spec.keys import MAX_STAGES, Settings
 
-MAX_ORDER = 3
+MAX_ORDER = 5
+TERM_ORDERS = {"droop": 2, "dispersion": 3}  # the derivative that each is the coefficient of
 # What each part may add to a full-scale tone at the top of the band, in LSB rms, when every channel has
 # the rated mismatch. A converter with half an LSB of noise loses 1 dB to 0.29 in all.
 MAIN_FILTER_ERROR = 0.2
@@ -51,8 +52,12 @@ class Budget:
 
     def _weight(self, order: int, share: float) -> float:
         """The greatest coefficient of s^order in a channel's response."""
-        skew, droop, dispersion = (share * each for each in (self.skew, self.droop, self.dispersion))
-        return (skew, droop + skew**2 / 2, dispersion + skew * (droop + skew**2 / 6))[order - 1]
+        terms = {0: 1, 2: share * self.droop, 3: share * self.dispersion}
+        return sum(
+            term * (share * self.skew) ** (order - own) / math.factorial(order - own)
+            for own, term in terms.items()
+            if own <= order
+        )
 
     def _effect(self, order: int, share: float) -> float:
         return self._weight(order, share) * self.band.top**order

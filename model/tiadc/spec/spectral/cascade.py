@@ -9,11 +9,12 @@ from tiadc.design.differentiator import differentiator
 from tiadc.errors import SpecError
 from tiadc.fixed import Format
 from tiadc.spec.keys import Settings
-from tiadc.spec.spectral.budget import Budget
+from tiadc.spec.spectral.budget import TERM_ORDERS, Budget
 from tiadc.spec.spectral.defaults import derived_taps, gain_limit, word_bits
 
-DERIVATIVES = ("first", "second", "third")
-THIRD, THIRD_FRACTION = 341, 10  # 1/3, as 341·2^-10
+DERIVATIVES = ("first", "second", "third", "fourth", "fifth")
+RECIPROCAL_FRACTION = 10
+RECIPROCALS = (0, 1024, 512, 341, 256, 205)  # 1/p, with that many fraction bits
 LEAST_SAMPLE_FRACTION = 2
 ABSENT = Format(0, 0)
 
@@ -75,23 +76,48 @@ class Stage:
 
 
 @dataclass(frozen=True)
+class Trim:
+    input: Format
+    centred: Format  # a code less its offset
+    gain: Format
+    output: Format
+
+    @property
+    def extra_bits(self) -> int:
+        return self.centred.fraction - self.input.fraction
+
+
+@dataclass(frozen=True)
 class Weights:
     """The words on the way from a channel's estimates to the weights of its derivatives."""
 
-    half_square: Format  # skew²/2
-    inner: Format  # droop + skew²/6
-    outputs: tuple[Format, ...]  # the weight of x′, and of x″ and x‴ where the cascade has them
-    square_shift: int  # bits dropped from skew²
-    product_shift: int  # bits dropped from skew·inner
+    powers: tuple[Format, ...]  # skew^p/p!, from p = 0
+    terms: tuple[tuple[str, int, Format], ...]  # droop and dispersion, where they exist, with their orders
+    outputs: tuple[Format, ...]  # the weight of x′, of x″, and so on
+
+    def power_shift(self, order: int) -> int:
+        """Bits dropped from powers[order − 1]·skew·RECIPROCALS[order]."""
+        exact = self.powers[order - 1].fraction + self.powers[1].fraction + RECIPROCAL_FRACTION
+        return exact - self.powers[order].fraction
+
+    def products(self, order: int) -> list[tuple[str, int, int]]:
+        """Each term in this order's weight, the power that multiplies it, and the bits then dropped."""
+        return [
+            (
+                name,
+                order - own,
+                word.fraction + self.powers[order - own].fraction - self.powers[order].fraction,
+            )
+            for name, own, word in self.terms
+            if own <= order
+        ]
 
 
 @dataclass(frozen=True)
 class Cascade:
     channels: int
-    input: Format
     estimates: dict[str, Format]
-    centred: Format  # a code less its offset
-    trimmed: Format
+    trim: Trim
     weights: Weights
     stages: tuple[Stage, ...]
     output: Format
@@ -103,17 +129,13 @@ class Cascade:
     @property
     def coarse_shift(self) -> int:
         """Bits that the first stage's filters drop from a trimmed sample, rounding down."""
-        return self.trimmed.fraction - self.stages[0].input.fraction
-
-    def estimate(self, name: str) -> Format:
-        """An estimate that the core lacks is always zero."""
-        return self.estimates.get(name, ABSENT)
+        return self.trim.output.fraction - self.stages[0].input.fraction
 
     @property
     def words(self) -> dict[str, Format]:
         """Every format by name."""
-        words = {"input": self.input, **self.estimates, "trimmed": self.trimmed}
-        words["trimmed.product"] = self.centred * self.estimate("gain")
+        words = {"input": self.trim.input, **self.estimates, "trimmed": self.trim.output}
+        words["trimmed.product"] = self.trim.centred * self.trim.gain
         words |= {
             f"weight.{name}": word for name, word in zip(DERIVATIVES, self.weights.outputs, strict=False)
         }
@@ -145,20 +167,24 @@ def _estimates(settings: Settings, budget: Budget) -> dict[str, Format]:
     return words
 
 
-def _weights(estimates: dict[str, Format], budget: Budget, order: int) -> Weights:
+def _trim(settings: Settings, estimates: dict[str, Format]) -> Trim:
+    source, gain = Format.word(settings.adc.bits, settings.adc.bits - 1), estimates.get("gain", ABSENT)
+    centred = source.rounded(source.fraction + settings.corrector.trim_bits) - estimates.get("offset", ABSENT)
+    return Trim(source, centred, gain, centred + (centred * gain).rounded(centred.fraction))
+
+
+def _weights(estimates: dict[str, Format], budget: Budget, highest: int) -> Weights:
     skew = estimates["skew"]
-    droop = estimates.get("droop", Format(0, 0, budget.word_fraction(2)))
-    dispersion = estimates.get("dispersion", Format(0, 0, budget.word_fraction(3)))
-    half_square = Format(0, skew.peak**2, 2 * skew.fraction + 1).rounded(droop.fraction)
-    inner = droop + half_square.scaled(THIRD, THIRD_FRACTION).rounded(droop.fraction)
-    third = dispersion + (skew * inner).rounded(dispersion.fraction)
-    return Weights(
-        half_square,
-        inner,
-        (skew, droop + half_square, third)[:order],
-        square_shift=2 * skew.fraction + 1 - droop.fraction,
-        product_shift=skew.fraction + inner.fraction - dispersion.fraction,
-    )
+    terms = tuple((name, own, estimates[name]) for name, own in TERM_ORDERS.items() if name in estimates)
+    powers, outputs = [Format(1, 1), skew], [skew]
+    for order in range(2, highest + 1):
+        fraction = next(
+            (word.fraction for _, own, word in terms if own == order), budget.word_fraction(order)
+        )
+        powers.append((powers[-1] * skew).scaled(RECIPROCALS[order], RECIPROCAL_FRACTION).rounded(fraction))
+        products = [(word * powers[order - own]).rounded(fraction) for _, own, word in terms if own <= order]
+        outputs.append(sum(products, powers[-1]))
+    return Weights(tuple(powers), terms, tuple(outputs))
 
 
 def _length(settings: Settings, budget: Budget, order: int, earlier: int) -> int:
@@ -211,18 +237,9 @@ def _stages(settings: Settings, budget: Budget, trimmed: Format, weights: Weight
 
 
 def make_cascade(settings: Settings) -> Cascade:
-    budget, bits, output_bits = Budget.of(settings), settings.adc.bits, settings.stream.output_bits
-    source, estimates = Format.word(bits, bits - 1), _estimates(settings, budget)
-    centred = source.rounded(source.fraction + settings.corrector.trim_bits) - estimates.get("offset", ABSENT)
-    trimmed = centred + (centred * estimates.get("gain", ABSENT)).rounded(centred.fraction)
-    weights = _weights(estimates, budget, settings.corrector.order)
-    return Cascade(
-        channels=settings.adc.channels,
-        input=source,
-        estimates=estimates,
-        centred=centred,
-        trimmed=trimmed,
-        weights=weights,
-        stages=_stages(settings, budget, trimmed, weights),
-        output=Format.word(output_bits, output_bits - 1),
-    )
+    budget, output_bits = Budget.of(settings), settings.stream.output_bits
+    estimates = _estimates(settings, budget)
+    trim, weights = _trim(settings, estimates), _weights(estimates, budget, settings.corrector.order)
+    stages = _stages(settings, budget, trim.output, weights)
+    output = Format.word(output_bits, output_bits - 1)
+    return Cascade(settings.adc.channels, estimates, trim, weights, stages, output)

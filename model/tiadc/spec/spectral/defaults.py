@@ -6,7 +6,7 @@ from tiadc.design.differentiator import differentiator, least_reach
 from tiadc.errors import SpecError
 from tiadc.spec.keys import AUTO, EXTRA_OUTPUT_BITS, KEYS, Settings
 from tiadc.spec.limits import check_shared_limits
-from tiadc.spec.spectral.budget import MAX_ORDER, Budget
+from tiadc.spec.spectral.budget import MAX_ORDER, TERM_ORDERS, Budget
 
 PERIOD = 1024
 DESIGN_SHARE = 0.7  # of a filter's tolerance; rounding its taps takes the rest
@@ -116,7 +116,8 @@ def _check_keys(settings: Settings) -> None:
             f"corrector.order = {keys.order} must be from {keys.terms - 1} to {MAX_ORDER} with this "
             "corrector.terms, or auto: it is the highest derivative that the cascade takes."
         )
-    for name, terms in (("droop", 3), ("dispersion", 4)):
+    for name, order in TERM_ORDERS.items():
+        terms = order + 1
         if keys.terms < terms and settings[f"loop.initial_{name}"] not in (0, (0,) * adc.channels):
             raise SpecError(
                 f"loop.initial_{name} has no effect without its term. Set corrector.terms = {terms}."

@@ -8,7 +8,7 @@ from tiadc.spec.chopper.timing import SPARE_LATENCY
 from tiadc.spec.frame import Frame, Quantity, Setting, shared_settings
 from tiadc.spec.keys import Settings
 from tiadc.spec.limits import check_buildable
-from tiadc.spec.spectral.cascade import Cascade, make_cascade
+from tiadc.spec.spectral.cascade import RECIPROCALS, Cascade, make_cascade
 from tiadc.spec.spectral.defaults import with_defaults
 from tiadc.spec.spectral.timing import block_beats, pipeline_beats
 from tiadc.support.arrays import Ints
@@ -17,13 +17,16 @@ MAX_WORD_BITS = 62  # a sum and the half that rounds it then fit the model's int
 
 
 def _checked_words(cascade: Cascade) -> dict[str, Format]:
-    skew, weights = cascade.estimates["skew"], cascade.weights
-    for name, word in (cascade.words | {"weight.product": skew * weights.inner}).items():
-        if max(word.bits, word.fraction) > MAX_WORD_BITS:
+    weights = cascade.weights
+    # The model takes each of these products in one step.
+    factors = [weights.powers[1].scaled(RECIPROCALS[1]), *(word for _, _, word in weights.terms)]
+    products = [("weight", Format.within(a.peak * b.peak)) for a in factors for b in weights.powers[:-1]]
+    for name, word in (*cascade.words.items(), *products):
+        if (bits := max(word.bits, word.fraction)) > MAX_WORD_BITS:
             raise SpecError(
-                f"the word {name} would need {max(word.bits, word.fraction)} bits, and the limit is "
-                f"{MAX_WORD_BITS}. Lower corrector.coef_bits, corrector.derivative_bits, "
-                "corrector.sample_bits, corrector.skew_bits, corrector.term_bits or corrector.stages."
+                f"the word {name} would need {bits} bits, and the limit is {MAX_WORD_BITS}. Lower "
+                "corrector.coef_bits, corrector.derivative_bits, corrector.sample_bits, corrector.skew_bits, "
+                "corrector.term_bits, corrector.order or corrector.stages."
             )
     return cascade.words
 
@@ -50,7 +53,7 @@ def derive(settings: Settings) -> tuple[Settings, dict[str, Format], Frame, Casc
     first_channel = Setting(Format(0, cascade.channels - 1), settings.adc.first_channel)
     table, table_format = _table(cascade)
     frame = Frame(
-        input=cascade.input,
+        input=cascade.trim.input,
         output=cascade.output,
         estimates={name: Quantity.of(name, word, settings) for name, word in cascade.estimates.items()},
         settings=shared_settings(settings) | {"first_channel": first_channel},

@@ -1,12 +1,23 @@
-"""The ports of each block of the spectral family."""
+"""The ports and the parameters of each block of the spectral family."""
+
+from typing import Any, NamedTuple
 
 from tiadc.fixed import BIT
+from tiadc.spec.frame import Quantity
 from tiadc.spec.ports import Interface, Port, bit_ports, word_ports
 from tiadc.spec.spec import Spec
 from tiadc.spec.spectral.cascade import DERIVATIVES
 
 TRIM_TERMS = ("offset", "gain")
 _Ports = dict[tuple[str, str], tuple[dict[str, Port], dict[str, Port]]]
+
+
+class Table(NamedTuple):
+    """The shape of the table of estimates, and of the beats that it is spread over."""
+
+    estimates: dict[str, Quantity]
+    channels: int
+    lanes: int
 
 
 def _word_ports(spec: Spec) -> _Ports:
@@ -37,8 +48,8 @@ def _word_ports(spec: Spec) -> _Ports:
 def _sample_ports(spec: Spec) -> _Ports:
     cascade, lanes = spec.cascade, spec.stream.lanes
     trims = {name: word for name, word in cascade.estimates.items() if name in TRIM_TERMS}
-    trimmed = {"trimmed": Port(cascade.trimmed, lanes)}
-    ports: _Ports = {("trim", ""): (word_ports({"codes": cascade.input} | trims, lanes), trimmed)}
+    trimmed = {"trimmed": Port(cascade.trim.output, lanes)}
+    ports: _Ports = {("trim", ""): (word_ports({"codes": cascade.trim.input} | trims, lanes), trimmed)}
     for index, stage in enumerate(cascade.stages):
         derivatives = word_ports({each.name: each.output for each in stage.filters}, lanes)
         weights = {f"{each.name}_weight": cascade.weights.outputs[each.order - 1] for each in stage.filters}
@@ -62,3 +73,13 @@ def block_interfaces(spec: Spec) -> dict[str, Interface]:
         if name in spec.frame.blocks:
             found[name] = Interface(block, variant, spec.frame.blocks[name], *ports)
     return found
+
+
+def block_parameters(spec: Spec) -> dict[str, Any]:
+    """The part of the design that each block is built from, by instance name."""
+    cascade = spec.cascade
+    table = Table(spec.frame.estimates, cascade.channels, spec.stream.lanes)
+    found = {"values": table, "commutator": table, "trim": cascade.trim, "weights": cascade.weights}
+    for index, stage in enumerate(cascade.stages):
+        found |= {f"differentiator_{index}": stage, f"subtractor_{index}": stage}
+    return found | {"limiter": cascade.output}

@@ -2,14 +2,18 @@
 
 from tiadc.fixed import signed_digits
 from tiadc.spec.chopper.timing import MULTIPLY, constant_sum_beats, tree_beats
-from tiadc.spec.spectral.cascade import THIRD, Cascade, Stage
+from tiadc.spec.spectral.cascade import RECIPROCALS, Cascade, Stage
 
-SQUARE_BEATS = MULTIPLY + 1  # skew²/2, rounded
-INNER_BEATS = tree_beats(len(signed_digits(THIRD)) + 2)  # a third of it, with the droop
+WEIGHT_SUM_BEATS = 2
 
 
-def _weight_beats(order: int) -> int:
-    return (0, SQUARE_BEATS + 1, SQUARE_BEATS + INNER_BEATS + MULTIPLY + 1)[order - 1]
+def power_beats(order: int) -> int:
+    """From one power of the skew to the next: a product, then its reciprocal's digits and the rounding."""
+    return MULTIPLY + tree_beats(len(signed_digits(RECIPROCALS[order])) + 1)
+
+
+def _weight_beats(highest: int) -> int:
+    return sum(map(power_beats, range(2, highest + 1))) + WEIGHT_SUM_BEATS if highest > 1 else 0
 
 
 def _differentiator_beats(stage: Stage) -> int:

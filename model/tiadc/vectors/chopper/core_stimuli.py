@@ -11,46 +11,15 @@ from tiadc.runtime.events import Event
 from tiadc.signals import Tone
 from tiadc.spec import Spec
 from tiadc.spec.chopper.loops import MAX_RUN, SHIFT
-from tiadc.spec.controls import control_formats, control_ports
+from tiadc.spec.controls import control_formats
 from tiadc.support.arrays import Ints
 from tiadc.vectors.chopper.guard_edges import edge_windows
+from tiadc.vectors.core_inputs import core_inputs, random_events, scramble_idle_controls
 from tiadc.vectors.hexfile import Columns
-from tiadc.vectors.patterns import in_beats, on_rounding_edges, rails, terraced, varied, worst_case
+from tiadc.vectors.patterns import in_beats, on_rounding_edges, rails, terraced, worst_case
 
 SAMPLES = 4096
 MAX_TABLE_SAMPLES = 1 << 18
-
-
-def core_inputs(spec: Spec, pieces: Iterable[Ints], events: Iterable[Event]) -> Columns:
-    """The core's input columns. A control's port keeps the last word written to it."""
-    codes = in_beats(pieces, spec.stream.lanes)
-    columns = {name: np.zeros((len(codes), 1), np.int64) for name in control_ports(spec)}
-    for sample, control, word in sorted(events, key=lambda event: event.sample):
-        beat = sample // spec.stream.lanes
-        columns["ctl_clear" if control == "clear" else f"ctl_{control}_write"][beat : beat + 1] = 1
-        if control != "clear":
-            columns[f"ctl_{control}"][beat:] = word
-    return {"s_axis_tdata": codes} | columns
-
-
-def random_events(spec: Spec, rng: Generator, samples: int, count: int) -> list[Event]:
-    """Writes to every control, half of them on the beats around the start of a frame."""
-    period, lanes, formats = spec.loop.period, spec.stream.lanes, control_formats(spec)
-    names = [*formats, "clear"]
-    events = []
-    for index in rng.permutation(count) % len(names):
-        name, sample = names[index], int(rng.integers(samples))
-        if rng.random() < 0.5:
-            sample = max(sample // period * period + lanes * int(rng.integers(-1, 2)), 0)
-        word = int(varied(rng, formats[name], 1)[0]) if name in formats else 1
-        # These three stop the loop, so each is soon taken back.
-        resting = {"freeze": 0, "bypass": 0, "threshold": spec.loops.initial_threshold}
-        if name in resting:
-            events.append(Event(sample, name, word if name == "threshold" else 1))
-            events.append(Event(sample + int(rng.integers(period, 2 * period)), name, resting[name]))
-        else:
-            events.append(Event(sample, name, word))
-    return events
 
 
 def mismatched_tone(
@@ -107,10 +76,7 @@ def _controls(spec: Spec, rng: Generator) -> Columns:
         events += [Event(samples, name, loaded), Event(samples + spec.stream.lanes, name, ~loaded)]
     samples += spec.loop.period + (spec.timing.status + 2) * spec.stream.lanes
     columns = core_inputs(spec, [mismatched_tone(spec, rng, samples, 0.3817)], events)
-    for name, word in control_formats(spec).items():  # without its strobe, a port must be ignored
-        port, written = columns[f"ctl_{name}"], columns[f"ctl_{name}_write"]
-        columns[f"ctl_{name}"] = np.where(written, port, varied(rng, word, *port.shape))
-    return columns
+    return scramble_idle_controls(spec, rng, columns)
 
 
 def _extremes(spec: Spec, rng: Generator) -> Columns:

@@ -1,0 +1,1 @@
+"""Stimuli and responses for the spectral family."""

@@ -1,0 +1,1 @@
+"""The blocks of the spectral family. `tiadc.definition.spectral` has their equations."""
