@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from tiadc import InputError, Spec
 from tiadc.converter import Converter
+from tiadc.replay import correct
 from tiadc.signals import Tone
 from tiadc_lab import api
 
@@ -38,6 +39,14 @@ def test_an_array_gives_the_values_of_the_commands_json(cli, tmp_path):
     assert {key: getattr(result, key) for key in printed} == printed == api.analyze("in.npy", 4).facts()
     with pytest.raises(AttributeError, match=r"no 'sndr'.*sndr_db"):
         _ = result.sndr
+
+
+def test_a_calibrated_spec_gives_the_corrected_record(tmp_path):
+    weak = CONVERTER.sample(Tone(0.3313, 0.2), 4096)
+    result = api.calibrate(CODES, channels=4, others=[weak], prime=False)
+    assert_shows_well_and_wrote_nothing(result, tmp_path)
+    assert result.sndr_db["after"] > result.sndr_db["before"] + 6
+    assert np.array_equal(correct(result.spec, CODES)[0], result.corrected)
 
 
 def test_a_core_is_the_same_in_memory_and_in_a_folder(tmp_path):

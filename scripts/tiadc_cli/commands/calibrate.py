@@ -61,28 +61,22 @@ def command(
     if simulator and not verify:
         raise click.UsageError("--sim needs --verify.")
 
-    from tiadc.captures import read_capture
     from tiadc.spec.sources import parse_assignment
-    from tiadc_lab.calibration import calibrate_capture
+    from tiadc_lab import api
+    from tiadc_lab.api.records import as_captures
 
-    captures = [read_capture(file, **reading) for file in files]
-    # A weak record alone would be read as a narrower converter's.
-    widest = {**reading, "bits": max(capture.bits for capture in captures)}
-    captures = [
-        each if each.bits == widest["bits"] else read_capture(each.path, **widest) for each in captures
-    ]
+    captures = as_captures(files, **reading)
     for capture in captures:
         tell_assumptions(capture)
-    delivery = calibrate_capture(
+    result = api.calibrate(
         captures[0],
-        directory,
         others=captures[1:],
         zone=zone,
         settings=dict(map(parse_assignment, settings)),
         prime=not no_prime,
-        check=verify,
+        verify=verify,
         simulator=simulator,
+        directory=directory,
         progress=lambda line: click.echo(line, err=True),
     )
-    check = delivery.verification
-    report(as_json, delivery.facts(), delivery.text(), passed=check is None or check.passed)
+    report(as_json, result.facts(), result.text(), passed=not verify or result.verify["passed"])

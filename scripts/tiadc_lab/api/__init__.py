@@ -5,14 +5,16 @@ Heavy imports stay inside the functions, so that each command loads only what it
 
 from tiadc_lab.api.cores import Cosimulated, Exported, Generated, cosim, export_vectors, generate
 from tiadc_lab.api.outcome import Outcome
-from tiadc_lab.api.records import analyze
+from tiadc_lab.api.records import Calibrated, analyze, calibrate
 
 __all__ = [
+    "Calibrated",
     "Cosimulated",
     "Exported",
     "Generated",
     "Outcome",
     "analyze",
+    "calibrate",
     "cosim",
     "export_vectors",
     "generate",

@@ -1,13 +1,16 @@
 """Measures a record, and fits a core to it."""
 
 import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from tiadc.errors import InputError
-from tiadc_lab.api.arguments import PathName, as_path
+from tiadc.spec import Spec
+from tiadc.support.arrays import Floats
+from tiadc_lab.api.arguments import PathName, Progress, as_path, silent
 from tiadc_lab.api.outcome import Outcome
 
 if TYPE_CHECKING:
@@ -32,6 +35,16 @@ def as_capture(samples: "ArrayLike | Capture | PathName", **reading: Any) -> "Ca
     except ValueError:
         raise InputError("the samples are in rows of uneven length. Give one row, in time order.") from None
     return read_capture(array, **given)
+
+
+def as_captures(records: Sequence["ArrayLike | Capture | PathName"], **reading: Any) -> list["Capture"]:
+    """Records of one converter, all at one width. A weak one alone would be read as a narrower converter's."""
+    captures = [as_capture(each, **reading) for each in records]
+    widest = {**reading, "bits": max(each.bits for each in captures)}
+    return [
+        read if read.bits == widest["bits"] else as_capture(given, **widest)
+        for given, read in zip(records, captures, strict=True)
+    ]
 
 
 def analyze(
@@ -66,3 +79,63 @@ def analyze(
     picture = view.plot(found, folder / "spectrum.png", title) if folder else None
     facts = {**found.facts(), "assumptions": capture.assumptions, "plot": picture}
     return Outcome(facts, found.text(), lambda: found.figure(title))
+
+
+class Calibrated(Outcome):
+    """A core that fits a record. Its figure has the record's spectrum before and after."""
+
+    #: The core, frozen on this converter's values.
+    spec: Spec
+    #: The record as that core gives it, in LSB, with the latency removed. A very long record is cut short.
+    corrected: Floats
+
+
+def calibrate(
+    samples: "ArrayLike | Capture | PathName",
+    channels: int | None = None,
+    *,
+    others: Sequence["ArrayLike | Capture | PathName"] = (),
+    zone: int = 1,
+    fs: float | None = None,
+    bits: int | None = None,
+    settings: Mapping[str, Any] | None = None,
+    prime: bool = True,
+    verify: bool = False,
+    simulator: str | None = None,
+    directory: PathName | None = None,
+    progress: Progress = silent,
+    **reading: Any,
+) -> Calibrated:
+    """Fit a core to a record and correct the record, as ``tiadc calibrate`` does.
+
+    :param samples: An array in time order, the path of a file, or a ``Capture``.
+    :param channels: How many channels take turns. The default is what the file says, or else two.
+    :param others: More records of the same converter, which show how its mismatch varies with frequency.
+    :param zone: The Nyquist zone of the input.
+    :param fs: The sample rate in hertz.
+    :param bits: The converter's width. The default is the least that holds every record.
+    :param settings: Keys of the spec that overrule the choices.
+    :param prime: Whether the filters are fed predicted samples beyond the record's ends, or zeros.
+    :param verify: Also run the Verilog on the record, and compare every bit.
+    :param simulator: The simulator for that. The default is the quicker one.
+    :param directory: Receives the corrected record, the spec, the Verilog and a report.
+    :param progress: Is called with a line of text at each step.
+    :param reading: Further keywords of ``read_capture``, such as ``column`` or ``coding``.
+    """
+    from tiadc_lab.calibration import calibrate_capture
+
+    first, *rest = as_captures([samples, *others], channels=channels, fs=fs, bits=bits, **reading)
+    delivery = calibrate_capture(
+        first,
+        as_path(directory),
+        others=rest,
+        zone=zone,
+        settings=settings,
+        prime=prime,
+        check=verify,
+        simulator=simulator,
+        progress=progress,
+    )
+    result = Calibrated(delivery.facts(), delivery.text(), delivery.figure)
+    result.spec, result.corrected = delivery.calibration.spec, delivery.calibration.corrected
+    return result
