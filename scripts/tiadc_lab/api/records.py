@@ -38,7 +38,7 @@ def as_capture(samples: "ArrayLike | Capture | PathName", **reading: Any) -> "Ca
 
 
 def as_captures(records: Sequence["ArrayLike | Capture | PathName"], **reading: Any) -> list["Capture"]:
-    """Records of one converter, all at one width. A weak one alone would be read as a narrower converter's."""
+    """Records of one converter, all at one width. A weak one alone would be read as too narrow."""
     captures = [as_capture(each, **reading) for each in records]
     widest = {**reading, "bits": max(each.bits for each in captures)}
     return [
