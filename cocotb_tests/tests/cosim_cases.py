@@ -56,6 +56,14 @@ SETTINGS = {
         "loop.freeze": True,
         "loop.initial_skew": -0.01,
         "stream.lanes": 8,
+        "adc.coding": "offset-binary",
+        "adc.justify": "left",
+        "stream.input_slot_bits": 19,
+        "stream.output_justify": "left",
+        "control.registers": True,
+        "control.bus_clock": True,
+        "control.reset": "active-low",
+        "control.initial_values": False,
     },
 }
 

@@ -23,11 +23,13 @@ SMALL = Spec.load(
     },
 )
 FREE_RUNNING = SMALL.replace({"stream.backpressure": False})
+TWO_CLOCKS = SMALL.replace({"control.bus_clock": True, "control.reset": "active-low"})
 REAL = {
     "paper-10": Spec.load("paper-10"),
     # Induction on the loop looks a whole frame deep.
     "full-10": Spec.load("full-10", {"loop.period": 64, "stream.lanes": 8, "control.registers": True}),
     "free-running": FREE_RUNNING,
+    "two clocks": TWO_CLOCKS,
 }
 verilog = cache(core_verilog)
 
@@ -61,6 +63,12 @@ def test_its_cover_statements_are_reached(name, tmp_path):
     assert "Reached cover statement" in verdict.log
 
 
+@pytest.mark.parametrize("cover", [False, pytest.param(True, marks=pytest.mark.long)])
+def test_the_crossing_holds_for_any_two_clocks(cover, tmp_path):
+    verdict = prove("crossing", TWO_CLOCKS, verilog(TWO_CLOCKS), tmp_path, cover=cover)
+    assert (verdict.status, verdict.broken) == ("PASS", [])
+
+
 @pytest.mark.long
 @pytest.mark.parametrize(("title", "name"), [(t, name) for t in REAL for name in proof_names(REAL[t])])
 def test_it_holds_for_other_cores(title, name, tmp_path):
@@ -76,7 +84,7 @@ def fault(title, name, module, edit, broken, spec=SMALL, marks=pytest.mark.long)
     [
         fault("stall ignored", "stream", "tiadc", tied("stream", "m_tready", 1), "stalled_beat", marks=()),
         fault("gap ignored", "stream", "tiadc", tied("stream", "s_tvalid", 1), "one_step_a_beat"),
-        fault("one slot", "stream", "tiadc__queue", (r"storage\[w_port__addr\]", "storage[1]"), "in_order"),
+        fault("one slot", "stream", "tiadc__stream", (r"queue\[tail\]", "queue[1]"), "in_order"),
         fault(
             "beat repeated",
             "stream",
@@ -88,13 +96,24 @@ def fault(title, name, module, edit, broken, spec=SMALL, marks=pytest.mark.long)
         fault("response dropped", "bus", "tiadc", tied("registers", "s_axil_bready", 1), "b_holds"),
         fault("read dropped", "bus", "tiadc", tied("registers", "s_axil_rready", 1), "r_holds"),
         fault("no errors", "bus", "tiadc__bus", (r"s_axil_rresp <= [^;]+", "s_axil_rresp <= 0"), "r_code"),
+        fault(
+            "no drain", "crossing", "tiadc__crossing", tied("bus_side", "draining", 0), "drained", TWO_CLOCKS
+        ),
+        fault(
+            "handshake reset by the core",
+            "crossing",
+            "tiadc__core_side",
+            ("asking_synced <= asking_meta", "asking_synced <= asking_meta && !rst"),
+            "one_handshake",
+            TWO_CLOCKS,
+        ),
         fault("block runs on", "stall", "tiadc__engine", tied("chopper", "step", 1), "holds_"),
         fault("always adapts", "freeze", "tiadc__engine", tied("accumulator_skew", "adapt", 1), "skew_holds"),
         fault(
             "no clamp",
             "table",
             "tiadc__accumulator_skew",
-            (r"= [^;]* < [^;]*", "= 0"),
+            (r"\$signed\(\w+\[\S+\]\) <\s+\$signed\(\S+?\)", "1'b0"),
             "in_range",
         ),
     ],

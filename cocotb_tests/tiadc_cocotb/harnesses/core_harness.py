@@ -4,10 +4,11 @@ from typing import Any, NoReturn
 
 from tiadc.spec.controls import control_formats, status_ports
 from tiadc.vectors import VectorSet
-from tiadc_cocotb.harnesses.harness import Harness
+from tiadc_cocotb.harnesses.harness import BUS_CLOCK_NS, Harness
 from tiadc_cocotb.harnesses.traffic import Traffic
 from tiadc_cocotb.runner.differences import HANDSHAKE_FAULTS, PATIENCE
 from tiadc_cocotb.runner.ports import other_ports
+from tiadc_rtl.core.clocks import clockings
 
 QUIET = 16  # clocks after the last beat in which nothing more may come out
 SELDOM = 16  # the idle bus is read, and unused control words are scrambled, on one clock in this many
@@ -19,9 +20,9 @@ class CoreHarness(Harness):
     The status ports show row n from the second clock after beat n − 1 was accepted.
     """
 
-    def __init__(self, dut: Any, vectors: VectorSet) -> None:
+    def __init__(self, dut: Any, vectors: VectorSet, bus_period_ns: float = BUS_CLOCK_NS) -> None:
         inputs, outputs = other_ports(vectors.spec)
-        super().__init__(dut, vectors, inputs, outputs)
+        super().__init__(dut, vectors, inputs, outputs, "", clockings(vectors.spec), bus_period_ns)
         self._backpressure = vectors.spec.stream.backpressure
         self._status = list(status_ports(vectors.spec))
         self._bus = [name for name in outputs if "_axis_" not in name]

@@ -1,6 +1,6 @@
 """What every bench shares: a module's pins, tied to a vector set's columns."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from random import Random
 from typing import Any, NoReturn
 
@@ -13,13 +13,15 @@ from tiadc.vectors import VectorSet
 from tiadc.vectors.hexfile import packed
 from tiadc_cocotb.runner.differences import describe_difference, describe_port
 from tiadc_cocotb.runner.job import current_job
+from tiadc_rtl.core.clocks import PLAIN, Clocking
 
 CLOCK_NS = 10
+BUS_CLOCK_NS = 7.34  # unrelated, and shorter, so that one clock of reset covers one of the bus's
 
 
-def for_each(sets: Iterable[VectorSet]) -> Callable[[Any], object]:
-    """Makes a coroutine of `(dut, vectors)` into a cocotb test for each set."""
-    choices = cocotb.parametrize(vectors=[cocotb.Param(each, each.name) for each in sets])
+def for_each(sets: Iterable[VectorSet], **others: Sequence[object]) -> Callable[[Any], object]:
+    """Makes a coroutine of `(dut, vectors)` into a cocotb test for each set, and each of any `others`."""
+    choices = cocotb.parametrize(vectors=[cocotb.Param(each, each.name) for each in sets], **others)
     return lambda bench: cocotb.test()(choices(bench))
 
 
@@ -37,6 +39,8 @@ class Harness:
         inputs: Mapping[str, int],
         outputs: Mapping[str, int],
         prefix: str = "",
+        clockings: Sequence[Clocking] = (PLAIN,),
+        bus_period_ns: float = BUS_CLOCK_NS,
     ) -> None:
         interface = vectors.interface
         self.vectors = vectors
@@ -46,14 +50,24 @@ class Harness:
             name: [f"{word:0{port.width}b}" for word in packed(vectors.outputs[name], port)]
             for name, port in interface.outputs.items()
         }
-        self._widths = {"clk": 1, "rst": 1, **inputs, **outputs}
+        self.clockings = clockings
+        self._widths = {name: 1 for each in clockings for name in (each.clock, each.reset)}
+        self._widths |= {**inputs, **outputs}
         self._widths |= {name: port.width for name, port in (interface.inputs | interface.outputs).items()}
         self.pins = {name: self._find(dut, prefix + name, width) for name, width in self._widths.items()}
         self._driven: dict[str, int] = {}
-        for name in ("rst", *inputs, *interface.inputs):
+        for name in (*inputs, *interface.inputs):
             self.drive(name, 0)
+        for index in range(len(clockings)):
+            self.hold_reset(index, False)
         self.edge = RisingEdge(self.pins["clk"])
-        Clock(self.pins["clk"], CLOCK_NS, "ns", impl="gpi").start(start_high=False)
+        self.clocks = [
+            Clock(self.pins[each.clock], round(1000 * period), "ps", impl="gpi")
+            for each, period in zip(clockings, (CLOCK_NS, bus_period_ns), strict=False)
+        ]
+        for clock in self.clocks:
+            clock.start(start_high=False)
+        self._bus_is_slower = bus_period_ns > CLOCK_NS
 
     def _find(self, dut: Any, name: str, width: int) -> Any:
         pin = getattr(dut, name, None)
@@ -70,12 +84,20 @@ class Harness:
         for name in names:
             self.drive(name, self.rng.getrandbits(self._widths[name]))
 
+    def hold_reset(self, index: int, held: bool) -> None:
+        """Of the sample clock for 0, and of the bus's own for 1."""
+        self.drive(self.clockings[index].reset, int(held != self.clockings[index].active_low))
+
     async def reset(self) -> None:
         """One clock must be enough, whatever is on the inputs."""
         self.scramble(self.stimulus)
-        self.drive("rst", 1)
+        for index in range(len(self.clockings)):
+            self.hold_reset(index, True)
+        if self._bus_is_slower:
+            await RisingEdge(self.pins[self.clockings[1].clock])
         await self.edge
-        self.drive("rst", 0)
+        for index in range(len(self.clockings)):
+            self.hold_reset(index, False)
 
     def read(self, name: str, beat: int) -> str:
         """An output's bits, none of which may be X or Z."""

@@ -4,14 +4,14 @@ import itertools
 import logging
 from typing import Any
 
-from cocotb.triggers import with_timeout
+from cocotb.triggers import RisingEdge, with_timeout
 from cocotbext.axi import AxiLiteBus, AxiLiteMaster
 from cocotbext.axi.axil_channels import AxiLiteAWTransaction, AxiLiteWTransaction
 
 from tiadc.registers import DATA_BITS, OKAY, bus_word, register_map
 from tiadc.vectors import VectorSet
 from tiadc_cocotb.harnesses.core_harness import CoreHarness
-from tiadc_cocotb.harnesses.harness import CLOCK_NS
+from tiadc_cocotb.harnesses.harness import BUS_CLOCK_NS, CLOCK_NS
 from tiadc_cocotb.runner.differences import PATIENCE
 
 BYTES = DATA_BITS // 8
@@ -21,24 +21,30 @@ TIMEOUT_NS = 10 * PATIENCE * CLOCK_NS
 class RegisterHarness(CoreHarness):
     """Every channel of the bus pauses at random. `sent` counts the beats since reset."""
 
-    def __init__(self, dut: Any, vectors: VectorSet) -> None:
-        super().__init__(dut, vectors)
+    def __init__(self, dut: Any, vectors: VectorSet, bus_period_ns: float = BUS_CLOCK_NS) -> None:
+        super().__init__(dut, vectors, bus_period_ns)
         self.map = register_map(vectors.spec)
         self.sent = self._received = 0
         self.event_beats = sorted(self._writing)
         self._dut = dut
 
-    async def start(self) -> None:
+    async def start(self, pauses: bool = True) -> None:
         await self.reset()
         for name in self.stimulus:
             self.drive(name, 0)
-        await self.connect()
+        await self.connect(pauses)
 
-    async def connect(self) -> None:
+    async def connect(self, pauses: bool = True) -> None:
         """Attach the manager, once the outputs are out of reset."""
         await self.edge
         logging.getLogger(f"cocotb.{self._dut._name}.s_axil").setLevel("WARNING")
-        self._manager = AxiLiteMaster(AxiLiteBus.from_prefix(self._dut, "s_axil"), self._dut.clk)
+        bus, own = self.clockings[-1], len(self.clockings) > 1
+        self._manager = AxiLiteMaster(
+            AxiLiteBus.from_prefix(self._dut, "s_axil"),
+            self.pins[bus.clock],
+            self.pins[bus.reset] if own else None,
+            reset_active_level=not bus.active_low,
+        )
         writes, reads = self._manager.write_if, self._manager.read_if
         for channel in (
             writes.aw_channel,
@@ -47,7 +53,21 @@ class RegisterHarness(CoreHarness):
             reads.ar_channel,
             reads.r_channel,
         ):
-            channel.set_pause_generator(self.rng.random() < 0.4 for _ in itertools.count())
+            channel.set_pause_generator(pauses and self.rng.random() < 0.4 for _ in itertools.count())
+
+    async def reset_bus(self) -> None:
+        """For one clock of its own, with the manager."""
+        edge = RisingEdge(self.pins[self.clockings[1].clock])
+        for held in (True, False):
+            await edge
+            self.hold_reset(1, held)
+        await edge
+
+    async def try_put(self, name: str, word: int) -> int | None:
+        """The response, or None if a reset of the bus cut the write short."""
+        write = self._manager.write(self.map[name].address, word.to_bytes(BYTES, "little"))
+        answer = await with_timeout(write, TIMEOUT_NS, "ns")
+        return None if answer is None else int(answer.resp)
 
     async def _answer(self, request: Any, address: int, response: int) -> Any:
         try:

@@ -64,7 +64,8 @@ class Design:
 
 
 def _core_benches(spec: Spec) -> list[str]:
-    return ["core", "registers"] if spec.control.registers else ["core"]
+    wanted = {"core": True, "registers": spec.control.registers, "crossing": spec.control.bus_clock}
+    return [name for name, present in wanted.items() if present]
 
 
 def core_design(spec: Spec, folder: Path, rtl: Path | None = None) -> Design:

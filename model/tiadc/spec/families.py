@@ -57,6 +57,9 @@ def derive(
     for key in sorted(foreign_keys(family)):
         if settings[key] != KEYS[key].default:
             raise SpecError(f"{key} = {given[key]!r} {_REFUSALS[family]}.")
+    for key in ("bus_clock", "interrupt"):
+        if getattr(settings.control, key) and not settings.control.registers:
+            raise SpecError(f"control.{key} needs the register block. Set control.registers = true.")
     settings = settings.changed(dict.fromkeys(left_out, AUTO)).filled({"stream.lanes": settings.adc.channels})
     settings = fitted_to_slots(settings)
     return chopper.derive(settings) if family == "chopper" else spectral.derive(settings)

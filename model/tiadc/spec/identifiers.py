@@ -25,6 +25,7 @@ wait wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor x
 """
 # Verilator cannot build a top module that shares its name with a port.
 _PORTS = re.compile(r"clk|rst(_n)?|irq|(skew|gain|offset)(_acc)?|flags|(ctl|s_axis|m_axis|s_axil)_.*")
+KEYWORDS = frozenset(_KEYWORDS.split())
 _VERILATORS = ("std", "TOP")  # its built-in package, and its wrapper around the top module
 _SHAPE = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*")
 MAX_LENGTH = 48
@@ -37,7 +38,7 @@ def check_module_name(name: str) -> str:
             f"must be a Verilog identifier of up to {MAX_LENGTH} characters: a letter first, "
             "then letters and digits, with single underscores between them"
         )
-    if name in _KEYWORDS.split():
+    if name in KEYWORDS:
         raise ValueError("is a Verilog keyword: choose another identifier")
     if _PORTS.fullmatch(name):
         raise ValueError("is the name of one of the core's ports: choose another identifier")

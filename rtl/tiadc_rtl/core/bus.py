@@ -1,6 +1,6 @@
 """An AXI4-Lite subordinate, which turns transactions into strobes and reads for a list of registers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from operator import or_
 from typing import Any
@@ -44,6 +44,8 @@ class Bus(wiring.Component):
     selects to register k. A read takes `values[k]` on one clock.
     """
 
+    latency = "a response is valid on the third clock after its request"
+
     def __init__(self, registers: Sequence[Register]) -> None:
         self._registers = registers
         count = len(registers)
@@ -58,8 +60,8 @@ class Bus(wiring.Component):
 
     def _writes(self, m: Module) -> None:
         valid, answered = self.s_axil_bvalid, self.s_axil_bvalid & self.s_axil_bready
-        has_address, address = self._receive(m, "aw", self.s_axil_awaddr[2:], answered)
-        has_data, beat = self._receive(m, "w", Cat(self.s_axil_wdata, self.s_axil_wstrb), answered)
+        has_address, address = receive(m, self, "aw", self.s_axil_awaddr[2:], answered)
+        has_data, beat = receive(m, self, "w", Cat(self.s_axil_wdata, self.s_axil_wstrb), answered)
         m.d.comb += [
             self.data.eq(beat[:DATA_BITS]),
             self.mask.eq(Cat(byte.replicate(8) for byte in beat[DATA_BITS:])),
@@ -75,7 +77,7 @@ class Bus(wiring.Component):
 
     def _reads(self, m: Module) -> None:
         valid, answered = self.s_axil_rvalid, self.s_axil_rvalid & self.s_axil_rready
-        has_address, address = self._receive(m, "ar", self.s_axil_araddr[2:], answered)
+        has_address, address = receive(m, self, "ar", self.s_axil_araddr[2:], answered)
         reading = Signal()
         chosen = Signal(len(self._registers))
         m.d.sync += [
@@ -92,12 +94,27 @@ class Bus(wiring.Component):
         with m.Elif(answered):
             m.d.sync += valid.eq(0)
 
-    def _receive(self, m: Module, channel: str, payload: Value, answered: Value) -> tuple[Signal, Signal]:
-        """Hold one transfer until its response has gone: whether there is one, and what it carried."""
-        valid, ready = getattr(self, f"s_axil_{channel}valid"), getattr(self, f"s_axil_{channel}ready")
-        full, held = Signal(name=f"{channel}_full"), Signal(len(payload), name=f"{channel}_held")
-        with m.If(valid & ready):
-            m.d.sync += [full.eq(1), ready.eq(0), held.eq(payload)]
-        with m.Elif(answered | ~full):
-            m.d.sync += [full.eq(0), ready.eq(1)]
-        return full, held
+
+def receive(
+    m: Module, ports: wiring.Component, channel: str, payload: Value, answered: Value
+) -> tuple[Signal, Signal]:
+    """Hold one transfer until its response has gone: whether there is one, and what it carried."""
+    valid, ready = getattr(ports, f"s_axil_{channel}valid"), getattr(ports, f"s_axil_{channel}ready")
+    full, held = Signal(name=f"{channel}_full"), Signal(len(payload), name=f"{channel}_held")
+    with m.If(valid & ready):
+        m.d.sync += [full.eq(1), ready.eq(0), held.eq(payload)]
+    with m.Elif(answered | ~full):
+        m.d.sync += [full.eq(0), ready.eq(1)]
+    return full, held
+
+
+def share_ports(
+    m: Module,
+    outer: wiring.Component,
+    inner: wiring.Component,
+    ports: Mapping[str, wiring.Member] = BUS_PORTS,
+) -> None:
+    """Bring the bus ports of `inner` out to those of `outer`."""
+    for name, member in ports.items():
+        source, sink = (outer, inner) if member.flow == In else (inner, outer)
+        m.d.comb += getattr(sink, name).eq(getattr(source, name))

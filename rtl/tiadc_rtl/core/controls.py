@@ -18,6 +18,8 @@ class Controls(wiring.Component):
     With registers, each `ctl_` port has a twin `bus_ctl_` port, which loses to it on the same clock.
     """
 
+    latency = "1 clock"
+
     def __init__(self, spec: Spec) -> None:
         self._spec = spec
         self._writers = ["bus_", ""] if spec.control.registers else [""]

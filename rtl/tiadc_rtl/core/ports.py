@@ -7,6 +7,7 @@ from amaranth.lib.wiring import In
 
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import core_interface
+from tiadc_rtl.core.clocks import clockings
 from tiadc_rtl.core.top import core_signature
 
 
@@ -23,7 +24,7 @@ def core_pins(spec: Spec) -> list[Pin]:
     formats = {
         name: str(port) for name, port in (interface.inputs | interface.outputs).items() if port.width > 1
     }
-    members = {"clk": In(1), "rst": In(1)} | core_signature(spec)
+    members = dict.fromkeys(clockings(spec)[0][:2], In(1)) | core_signature(spec)
     return [
         Pin(name, member.flow == In, Shape.cast(member.shape).width, formats.get(name, ""))
         for name, member in members.items()

@@ -11,7 +11,7 @@ from tiadc.spec import Spec
 from tiadc.spec.controls import control_formats, control_ports, status_ports
 from tiadc_rtl.arithmetic.logic import saturate
 from tiadc_rtl.arithmetic.pipeline import shape_of
-from tiadc_rtl.core.bus import BUS_PORTS, Bus
+from tiadc_rtl.core.bus import BUS_PORTS, Bus, share_ports
 
 
 class Registers(wiring.Component):
@@ -19,6 +19,8 @@ class Registers(wiring.Component):
 
     `step` is high for each beat, and `taken` for the one on which a frame takes the controls.
     """
+
+    latency = "that of the bus; a write reaches the controls as its response rises"
 
     def __init__(self, spec: Spec) -> None:
         self._spec = spec
@@ -98,10 +100,3 @@ class Registers(wiring.Component):
         with m.If(self.step):
             m.d.sync += travelling.eq(Cat(waiting & self.taken, travelling))
         return Cat(self.flags, waiting | travelling.any())
-
-
-def share_ports(m: Module, outer: wiring.Component, inner: wiring.Component) -> None:
-    """Bring the bus ports of `inner` out to those of `outer`."""
-    for name, member in BUS_PORTS.items():
-        source, sink = (outer, inner) if member.flow == In else (inner, outer)
-        m.d.comb += getattr(sink, name).eq(getattr(source, name))

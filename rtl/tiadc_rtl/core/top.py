@@ -1,8 +1,8 @@
-"""The whole core, as an Amaranth user instantiates it and as `generate` writes it."""
+"""The top level: the streams, the controls and any registers, around the engine."""
 
 from typing import Any
 
-from amaranth import Cat, Module, Value
+from amaranth import Cat, ClockDomain, Module, Value
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
@@ -10,15 +10,17 @@ from tiadc.spec import Spec
 from tiadc.spec.controls import control_formats, control_ports, status_ports
 from tiadc.spec.interfaces import Port, core_interface
 from tiadc_rtl.arithmetic.pipeline import shape_of
-from tiadc_rtl.core.bus import BUS_PORTS
+from tiadc_rtl.core.bus import BUS_PORTS, share_ports
 from tiadc_rtl.core.chopper_engine import Engine
+from tiadc_rtl.core.clocks import clockings
 from tiadc_rtl.core.controls import Controls
-from tiadc_rtl.core.registers import Registers, share_ports
+from tiadc_rtl.core.crossing import Crossing
+from tiadc_rtl.core.registers import Registers
 from tiadc_rtl.core.stream import Stream
 
 
 def core_signature(spec: Spec) -> dict[str, wiring.Member]:
-    """Every port but `clk` and `rst`."""
+    """Every port but the clock and reset of `sync`."""
     interface = core_interface(spec)
     members = {
         "s_axis_tdata": In(interface.inputs["s_axis_tdata"].width),
@@ -32,6 +34,8 @@ def core_signature(spec: Spec) -> dict[str, wiring.Member]:
         del members["s_axis_tready"], members["m_axis_tready"]
     members |= {name: In(shape_of(word)) for name, word in control_ports(spec).items()}
     members |= {name: Out(shape_of(word)) for name, word in status_ports(spec).items()}
+    for clocking in clockings(spec)[1:]:
+        members |= {clocking.clock: In(1), clocking.reset: In(1)}
     return members | (BUS_PORTS if spec.control.registers else {})
 
 
@@ -46,6 +50,7 @@ class Core(wiring.Component):
     def __init__(self, spec: Spec) -> None:
         self.spec = spec
         interface = core_interface(spec)
+        self.latency = f"{interface.latency} beats, and 2 clocks"
         self._input, self._output = interface.inputs["s_axis_tdata"], interface.outputs["m_axis_tdata"]
         super().__init__(core_signature(spec))
 
@@ -66,7 +71,7 @@ class Core(wiring.Component):
 
     def _connect_registers(self, m: Module, controls: Controls, engine: Engine) -> None:
         m.submodules.registers = registers = Registers(self.spec)
-        share_ports(m, self, registers)
+        self._connect_bus(m, registers)
         m.d.comb += [registers.step.eq(engine.step), registers.taken.eq(controls.taken)]
         for name in control_ports(self.spec):
             m.d.comb += getattr(controls, f"bus_{name}").eq(getattr(registers, name))
@@ -75,10 +80,30 @@ class Core(wiring.Component):
         for name in status_ports(self.spec):
             m.d.comb += getattr(registers, name).eq(getattr(engine, name))
 
+    def _connect_bus(self, m: Module, registers: Registers) -> None:
+        if not self.spec.control.bus_clock:
+            share_ports(m, self, registers)
+            return
+        clocking = clockings(self.spec)[1]
+        m.domains.s_axil = domain = ClockDomain(local=True)
+        domain.clk, reset = getattr(self, clocking.clock), getattr(self, clocking.reset)
+        if clocking.active_low:
+            m.d.comb += domain.rst.eq(~reset)
+        else:
+            domain.rst = reset
+        m.submodules.crossing = crossing = Crossing()
+        share_ports(m, self, crossing)
+        crossing.serve(m, registers)
+
     def _connect_streams(self, m: Module, engine: Engine) -> None:
         """The rest of each slot is dropped on the way in, and filled on the way out."""
         codes, corrected = Value.cast(engine.codes), Value.cast(engine.corrected)
-        m.submodules.stream = stream = Stream(len(codes), len(corrected), self.spec.stream.backpressure)
+        m.submodules.stream = stream = Stream(
+            len(codes),
+            len(corrected),
+            self.spec.stream.backpressure,
+            masked=not self.spec.control.initial_values,
+        )
         lanes = range(self.spec.stream.lanes)
         slots = [self.s_axis_tdata.word_select(lane, self._input.slot_bits) for lane in lanes]
         m.d.comb += [

@@ -11,6 +11,7 @@ from tiadc.spec.summary import spec_text
 from tiadc.support.files import write_text
 from tiadc.support.ledger import delivering
 from tiadc.vectors import VectorSet, make_sets
+from tiadc_rtl.core.clocks import clockings
 from tiadc_rtl.core.ports import core_pins
 from tiadc_rtl.export import testbench
 from tiadc_rtl.export.memory_files import coefficient_files
@@ -20,6 +21,7 @@ from tiadc_rtl.export.vector_sets import export_sets
 from tiadc_rtl.export.verilog import block_verilog, core_verilog
 
 DEFAULT_CLOCK_MHZ = 125.0
+BUS_CLOCK_MHZ = 100.0
 CLOCK_LIMITS_MHZ = (0.001, 10_000.0)
 SMOKE_SET = "core_tone"
 
@@ -58,7 +60,7 @@ def stage_core(
 def _files(spec: Spec, clock_mhz: float, vectors: VectorSet) -> dict[str, tuple[str, str]]:
     """Each role's file name and text."""
     name = spec.name
-    facts = {"spec": spec, "pins": core_pins(spec), "clock_mhz": clock_mhz}
+    facts = {"spec": spec, "pins": core_pins(spec), "clock_mhz": clock_mhz, "clocks": clockings(spec)}
     table = register_table(register_map(spec).values()) if spec.control.registers else ""
     files = {
         "verilog": (f"{name}.v", core_verilog(spec)),
@@ -68,7 +70,10 @@ def _files(spec: Spec, clock_mhz: float, vectors: VectorSet) -> dict[str, tuple[
             render("datasheet.md", **facts, flags=FLAG_FIELDS, registers=table),
         ),
         "template": (f"{name}.veo", render("instance.veo", **facts)),
-        **{kind: (f"{name}.{kind}", render("clock.sdc", **facts)) for kind in ("sdc", "xdc")},
+        **{
+            kind: (f"{name}.{kind}", render("clock.sdc", **facts, kind=kind, bus_clock_mhz=BUS_CLOCK_MHZ))
+            for kind in ("sdc", "xdc")
+        },
         **{kind: (f"{name}_coefficients.{kind}", text) for kind, text in coefficient_files(spec).items()},
     }
     if spec.control.registers:

@@ -4,6 +4,7 @@ from amaranth import Shape
 from amaranth.lib.wiring import In
 
 from tiadc.vectors import VectorSet
+from tiadc_rtl.core.clocks import PLAIN, clockings
 from tiadc_rtl.core.top import core_signature
 from tiadc_rtl.export.templating import render
 
@@ -26,10 +27,11 @@ def _other_ports(vectors: VectorSet) -> dict[str, str]:
     """The ports that have no file: handshakes, and a register bus, which stays idle."""
     if vectors.interface.block != "core":
         return {"en": "valid"}
+    clocked = {name for each in clockings(vectors.spec) for name in each[:2]}
     return {
         name: _HANDSHAKES.get(name, f"{Shape.cast(member.shape).width}'d0" if member.flow == In else "")
         for name, member in core_signature(vectors.spec).items()
-        if name not in vectors.inputs and name not in vectors.outputs
+        if name not in vectors.inputs and name not in vectors.outputs and name not in clocked
     }
 
 
@@ -39,6 +41,7 @@ def testbench_verilog(vectors: VectorSet) -> str:
         "testbench.v",
         set=vectors,
         core=core,
+        clocks=clockings(vectors.spec) if core else [PLAIN],
         stalls=core and vectors.spec.stream.backpressure,
         inputs=vectors.interface.inputs.items(),
         outputs=vectors.interface.outputs.items(),

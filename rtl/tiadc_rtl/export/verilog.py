@@ -1,19 +1,29 @@
 """Writes Verilog-2005 that is the same on every machine, and needs no other file."""
 
 import re
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from typing import Any
 
+from amaranth import ClockDomain, Fragment, Signal, Value
 from amaranth.back import rtlil
+from amaranth.hdl._ir import PortDirection
 from amaranth.lib import wiring
 
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import block_interfaces, core_interface
 from tiadc_rtl.blocks import make_block
+from tiadc_rtl.core.clocks import clockings
 from tiadc_rtl.core.top import Core
-from tiadc_rtl.export.tidy import tidy
+from tiadc_rtl.export.attributes import port_attributes, synchroniser_attributes
+from tiadc_rtl.export.comments import comment, descriptions
+from tiadc_rtl.export.templating import render
+from tiadc_rtl.export.tidy import tidied
+from tiadc_rtl.export.tidy.printing import module_text
 from tiadc_rtl.export.yosys import run_yosys
 
 # What Verilator says of any netlist from Yosys. docs/ports.md gives the reason for each.
-LINT_WAIVERS = ("DECLFILENAME", "PROCASSINIT", "UNUSEDSIGNAL", "WIDTHEXPAND")
+LINT_WAIVERS = ("DECLFILENAME", "PROCASSINIT", "TIMESCALEMOD", "UNUSEDSIGNAL", "WIDTHEXPAND")
 
 _SCRIPT = """\
 read_rtlil <<rtlil
@@ -21,26 +31,68 @@ read_rtlil <<rtlil
 rtlil
 proc -nomux -norom
 memory_collect
-attrmap -remove generator -remove top -remove src -remove amaranth.hierarchy -remove amaranth.decoding
-attrmap -modattr -remove generator -remove top -remove src -remove amaranth.hierarchy
 write_verilog -norename -noattr
 """
 
 
-def convert(component: wiring.Component, name: str) -> str:
-    """The modules `name` and `name__<submodule>`."""
-    design = rtlil.convert(component, name=name, emit_src=False)
+def convert(
+    component: wiring.Component,
+    name: str,
+    attributes: Mapping[str, Sequence[str]] | None = None,
+    *,
+    initial_values: bool = True,
+    active_low: bool = False,
+) -> str:
+    """The modules `name` and `name__<submodule>`. `attributes` are those of the top one's ports."""
+    fragment, ports = Fragment.get(component, None), _ports(component)
+    if active_low:
+        ports = _invert_reset(fragment) | ports
+    described = dict(descriptions(fragment))
+    names = _module_names(name, list(described))
+    design, _ = rtlil.convert_fragment(fragment, ports, name, emit_src=False)
     design = re.sub(
-        rf"\\{name}((?:\.\w+)+)(?=\s)", lambda path: f"\\{name}__{path[1].split('.')[-1]}", design
+        rf"^(module|  cell) \\{name}((?:\.\w+)+)(?=\s)",
+        lambda found: f"{found[1]} \\{names[tuple(found[2].split('.')[1:])]}",
+        design,
+        flags=re.M,
     )
     # Yosys marks signed operands itself. A wire that is declared signed as well changes the meaning
     # of unsigned uses: a ROM read through it would take negative addresses.
     design = re.sub(r"^(  wire .*) signed ", r"\1 ", design, flags=re.M)
-    return tidy(run_yosys(_SCRIPT.format(design=design)), name, ["clk", "rst", *component.signature.members])
+    comments = {names[path]: comment(paragraphs) for path, paragraphs in described.items()}
+    texts = []
+    for module in tidied(run_yosys(_SCRIPT.format(design=design)), name):
+        registers = [net for net, about in module.nets.items() if about.is_register]
+        marks = {**synchroniser_attributes(registers), **((module.name == name and attributes) or {})}
+        order = ["clk", "rst", *(ports if module.name == name else ())]
+        texts.append(comments[module.name] + module_text(module, order, marks, initial_values=initial_values))
+    return "\n".join(texts)
+
+
+def _ports(component: wiring.Component) -> dict[str, Any]:
+    directions = {wiring.In: PortDirection.Input, wiring.Out: PortDirection.Output}
+    members = component.signature.flatten(component)
+    return {
+        "__".join(map(str, path)): (Value.cast(value), directions[each.flow]) for path, each, value in members
+    }
+
+
+def _invert_reset(fragment: Fragment) -> dict[str, Any]:
+    """Give a design its `sync` domain, reset by `rst_n`. Returns the two ports."""
+    domain, rst_n = ClockDomain("sync"), Signal(name="rst_n")
+    fragment.add_domains(domain)
+    fragment.add_statements("comb", domain.rst.eq(~rst_n))
+    return {each.name: (each, PortDirection.Input) for each in (domain.clk, rst_n)}
+
+
+def _module_names(top: str, paths: list[tuple[str, ...]]) -> dict[tuple[str, ...], str]:
+    """By the instance's own name, unless another has that too."""
+    leaves = Counter(path[-1:] for path in paths)
+    return {path: "__".join([top, *(path[-1:] if leaves[path[-1:]] == 1 else path)]) for path in paths}
 
 
 def _header(spec: Spec) -> list[str]:
-    interface = core_interface(spec)
+    interface, clocking = core_interface(spec), clockings(spec)[0]
     ports = [
         f"  {name:20} {port}"
         for name, port in (interface.inputs | interface.outputs).items()
@@ -54,27 +106,27 @@ def _header(spec: Spec) -> list[str]:
         f"n + {spec.latency} belongs to input sample n.",
         "Formats (sW.F is signed, W bits, F of them fraction bits; full scale is +-1):",
         *ports,
-        "The earliest sample is in the lowest bits. `rst` is synchronous and active high.",
+        "The earliest sample is in the lowest bits.",
+        f"`{clocking.reset}` is synchronous and {spec.control.reset.replace('-', ' ')}.",
         "",
         f"Spec (hash {spec.digest:08x}):",
         *(f"  {line}" for line in spec.to_toml().splitlines() if line),
     ]
 
 
-def _file(comment: list[str], modules: str) -> str:
-    lines = [f"// {line}".rstrip() for line in comment]
-    lines += ["", "/* verilator lint_save */", *(f"/* verilator lint_off {rule} */" for rule in LINT_WAIVERS)]
-    return "\n".join([*lines, modules.strip(), "/* verilator lint_restore */", ""])
+def _file(header: list[str], modules: str) -> str:
+    return render("core.v", header=header, waivers=LINT_WAIVERS, modules=modules.strip())
 
 
 def core_verilog(spec: Spec) -> str:
-    return _file(_header(spec), convert(Core(spec), spec.name))
+    options = {"initial_values": spec.control.initial_values, "active_low": clockings(spec)[0].active_low}
+    return _file(_header(spec), convert(Core(spec), spec.name, port_attributes(spec), **options))
 
 
 def block_verilog(spec: Spec, instance: str) -> str:
     """One block on its own, as the module `<name>__<instance>`. In the core, that has no `en` of its own."""
-    name = f"{spec.name}__{instance}"
+    name, block = f"{spec.name}__{instance}", make_block(spec, block_interfaces(spec)[instance])
     return _file(
         [f"{name}: one block of {spec.name}."],
-        convert(make_block(spec, block_interfaces(spec)[instance]), name),
+        convert(block, name, initial_values=spec.control.initial_values),
     )

@@ -12,6 +12,9 @@ class Proof(NamedTuple):
     induction: int  # the most clocks that it may look back, and how far a fault is traced from reset
     cover: int  # clocks
     stalled: bool = False  # with the engine's `step` and `rst` tied low, and from any state
+    two_clocks: bool = (
+        False  # whose edges come in any order; a step of the search is then an edge, not a clock
+    )
 
 
 def catalogue(spec: Spec) -> dict[str, Proof]:
@@ -26,7 +29,10 @@ def catalogue(spec: Spec) -> dict[str, Proof]:
     }
     if spec.corrector.coefficients == "lut":
         proofs["table"] = Proof(loop, frame, frame + spec.frame_beats)
-    if spec.control.registers:
+    if spec.control.bus_clock:
+        rest = ("/c:engine", "/c:stream", "/c:controls", "/c:registers")
+        proofs["crossing"] = Proof(rest, 30, 36, two_clocks=True)
+    elif spec.control.registers:
         proofs["bus"] = Proof(("/c:engine",), 10, 20)
     return proofs
 

@@ -4,7 +4,9 @@ import re
 from typing import NamedTuple
 
 _MODULE = re.compile(r"^module (\w+)\(.*?^endmodule", re.M | re.S)
-_NET = re.compile(r"^  (wire|reg) (?:\[(\d+):0\] )?\\?([^\s;]+) *(?: = [^;]+| \[(\d+):0\])?;$", re.M)
+_NET = re.compile(
+    r"^  (?:input |output )?(wire|reg) (?:\[(\d+):0\] )?(\w+)(?: = [\w']+| \[(\d+):0\])?[;,]?$", re.M
+)
 _INSTANCE = re.compile(r"^  (\w+__\w+) (\w+) \($", re.M)
 
 
@@ -14,7 +16,7 @@ class Net(NamedTuple):
 
 
 def find_nets(verilog: str, top: str) -> dict[str, Net]:
-    """Every net by its path below `top`, such as `stream.queue.level`. A memory has one for each word."""
+    """Every net by its path below `top`, such as `stream.owed`. A memory has one for each word."""
     bodies = {found[1]: found[0] for found in _MODULE.finditer(verilog)}
 
     def below(module: str, prefix: str) -> dict[str, Net]:

@@ -9,6 +9,8 @@ from tiadc.errors import InputError, ToolError
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import core_interface
 from tiadc.support.files import write_text
+from tiadc_rtl.core.clocks import clockings
+from tiadc_rtl.core.crossing import TIMEOUT
 from tiadc_rtl.core.ports import core_pins
 from tiadc_rtl.export.templating import render
 from tiadc_rtl.proofs.catalogue import catalogue
@@ -65,11 +67,15 @@ def _harness(name: str, spec: Spec, nets: dict[str, Net], cover: bool) -> str:
         nets=nets,
         interface=core_interface(spec),
         bus=registers,
+        clocks=clockings(spec),
+        timeout=TIMEOUT,
+        cover=cover,
     )
     return render(
         "proofs/harness.sv",
         spec=spec,
         pins=core_pins(spec),
+        clocks=clockings(spec),
         probed=probed,
         proof=catalogue(spec)[name],
         properties=properties,

@@ -61,7 +61,7 @@ def smallest_device(used: Mapping[str, int]) -> Device | None:
 
 
 def register_ports(netlist: Path, top: str) -> None:
-    """Put a flip-flop on each port of a JSON netlist but the clock, as a design around it would.
+    """Put a flip-flop on each port of a JSON netlist but the clocks, as a design around it would.
 
     Out of context, nextpnr neither routes nor times a bare port, which would leave out the
     handshakes, and the reset of every register.
@@ -71,8 +71,10 @@ def register_ports(netlist: Path, top: str) -> None:
     nets = [bit for net in module["netnames"].values() for bit in net["bits"] if isinstance(bit, int)]
     unused = itertools.count(max(nets) + 1)
     for name, port in module["ports"].items():
-        if name == "clk":
+        if name.endswith("clk"):
             continue
+        on_bus = name.startswith(("s_axil_", "irq")) and "s_axil_clk" in module["ports"]
+        clock = module["ports"]["s_axil_clk" if on_bus else "clk"]["bits"]
         outside = [next(unused) for _ in port["bits"]]
         for index, pair in enumerate(zip(outside, port["bits"], strict=True)):
             data, output = pair if port["direction"] == "input" else reversed(pair)
@@ -80,7 +82,7 @@ def register_ports(netlist: Path, top: str) -> None:
                 "type": "TRELLIS_FF",
                 "parameters": {"CEMUX": "1 ", "GSR": "DISABLED"},
                 "port_directions": {"CLK": "input", "DI": "input", "Q": "output"},
-                "connections": {"CLK": module["ports"]["clk"]["bits"], "DI": [data], "Q": [output]},
+                "connections": {"CLK": clock, "DI": [data], "Q": [output]},
             }
         module["netnames"][f"{name}.inside"] = module["netnames"].pop(name)
         module["netnames"][name] = {"bits": outside}
@@ -102,13 +104,17 @@ def pack(netlist: Path) -> dict[str, int]:
 
 
 def place_and_route(netlist: Path, device: Device, seed: int) -> tuple[float, CriticalPath, str]:
-    """Fmax in MHz, the path that sets it, and nextpnr's log."""
+    """Fmax of the sample clock in MHz, the path that sets it, and nextpnr's log."""
     options = ["--freq", str(_GOAL_MHZ), "--timing-allow-fail", "--seed", str(seed)]
     report, log = _nextpnr(netlist, device, options)
-    paths = [each["path"] for each in report["critical_paths"] if each["from"] == each["to"] != "<async>"]
-    if len(report["fmax"]) != 1 or len(paths) != 1:
-        raise ToolError(f"nextpnr timed the clocks {list(report['fmax'])}, but the core has one, `clk`.")
-    (clock,) = report["fmax"].values()
+    within = [each for each in report["critical_paths"] if each["from"] == each["to"] != "<async>"]
+    paths = [each["path"] for each in within if "s_axil" not in each["from"]]
+    clocks = [timing for name, timing in report["fmax"].items() if "s_axil" not in name]
+    if len(clocks) != 1 or len(paths) != 1:
+        raise ToolError(
+            f"nextpnr timed the clocks {list(report['fmax'])}, but the core has one for its samples."
+        )
+    (clock,) = clocks
     return round(clock["achieved"], 1), critical_path(paths[0]), log
 
 

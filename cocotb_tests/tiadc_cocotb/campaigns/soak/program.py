@@ -23,6 +23,7 @@ from tiadc_cocotb.runner.differences import HANDSHAKE_FAULTS, PATIENCE, describe
 from tiadc_cocotb.runner.ports import other_ports
 from tiadc_cocotb.runner.simulation import VERILATOR_FLAGS
 from tiadc_cocotb.runner.simulators import find_simulator
+from tiadc_rtl.core.clocks import clockings
 from tiadc_rtl.export.templating import render
 
 
@@ -42,6 +43,7 @@ def build_program(spec: Spec, folder: Path, rtl: Path | None, optimised: bool) -
         "soak.cpp",
         input_bytes=widths["s_axis_tdata"] // 8,
         output_bytes=widths["m_axis_tdata"] // 8,
+        clocks=clockings(spec),
         patience=PATIENCE,
         backpressure=spec.stream.backpressure,
         controls=list(control_ports(spec)),
