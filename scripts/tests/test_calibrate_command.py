@@ -109,6 +109,41 @@ def test_verify_fails_on_a_wrong_core_or_a_wrong_sample(cli, record, tmp_path, i
     assert "FAILED" in (out / "report.html").read_text()
 
 
+def packed(codes, lanes):
+    """A logic analyser's hex words, with 12-bit offset-binary codes at the top of 16-bit slots."""
+    slots = ((codes + 2048) << 4).reshape(-1, lanes)
+    return "".join("".join(f"{slot:04x}" for slot in row[::-1]) + "\n" for row in slots)
+
+
+def test_the_core_takes_the_words_as_they_were_captured(cli, record, tmp_path, icarus):
+    path, out = tmp_path / "bus.hex", tmp_path / "out"
+    path.write_text(words := packed(np.load(record(count=304, bits=12)), 4))
+    options = "--lanes", 4, "--no-prime", "--verify", "--json"
+    facts = cli("calibrate", path, "-o", out, *SMALL, *options).json
+    spec = Spec.load(out / "spec.toml")
+    assert (spec.adc.bits, spec.adc.coding, spec.adc.justify, spec.stream.lanes) == (
+        12,
+        "offset-binary",
+        "left",
+        4,
+    )
+    assert facts["verify"]["passed"] and facts["verify"]["words"] == "captured"
+    (fed,) = out.rglob("s_axis_tdata.hex")
+    assert fed.read_text().startswith(words)
+    assert facts["sndr_db"]["without_ends"] > facts["sndr_db"]["before"] + 10
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    ("name", "key", "value"),
+    [("left_aligned", "adc.justify", "left"), ("offset_binary", "adc.coding", "offset-binary")],
+)
+def test_the_shared_bus_words(cli, shared, tmp_path, icarus, name, key, value):
+    facts = cli("calibrate", shared / f"cases/{name}.txt", "-o", tmp_path, "--verify", "--json").json
+    assert Spec.load(tmp_path / "spec.toml")[key] == value and facts["sndr_db"]["after"] > 67
+    assert facts["verify"]["passed"] and facts["verify"]["words"] == "captured"
+
+
 def test_clamped_output_is_reported(cli, record, tmp_path, no_verilog):
     facts = cli("calibrate", record(Tone(0.3371, 1.1)), "-o", tmp_path / "out", "--json").json
     assert "saturated" in [warning["code"] for warning in facts["warnings"]]
@@ -136,6 +171,7 @@ def test_the_input_is_never_overwritten(cli, record, tmp_path):
     assert done.status == 2 and "is the input" in done.err and path.read_bytes() == before
 
 
+@pytest.mark.long
 def test_a_second_run_keeps_the_users_files_and_drops_the_old_proof(cli, record, tmp_path, icarus):
     path, out = record(count=301), tmp_path / "out"
     (out / "core").mkdir(parents=True)

@@ -103,7 +103,6 @@ def _apply(plan: Plan, records: Records, prime: bool) -> Calibration:
     tones = tuple(
         _tone_result(number, each, smooth if number == 1 else _correct_primed(spec, each.codes))
         for number, each in records.tones.items()
-        if each.tone_only
     )
     warnings = (
         *_carried_over(records, spec),

@@ -26,7 +26,7 @@ class Records:
 
     @property
     def tones(self) -> dict[int, Survey]:
-        return {number: each for number, each in self.usable.items() if each.analysis.tone}
+        return {number: each for number, each in self.usable.items() if each.tone_only}
 
 
 def survey_records(records: Sequence[Ints], bits: int, channels: int, zone: int, fs: float | None) -> Records:

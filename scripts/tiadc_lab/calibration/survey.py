@@ -22,6 +22,8 @@ _OUTSIDE_BAND = 1e-3  # of a wideband record's power, at each end
 _SPECTRUM_POINTS = 256
 _PURE_TONE_DB = 45.0
 _FAR_BETTER = 4
+_COVERED = 1.9  # times the standard deviation that white noise of the same power would give
+_ORDINARY = 0.1  # of gain, or of a sample
 _AGREES = 5  # standard deviations
 _MAX_WIDEBAND_SAMPLES = 2**18
 # What `analyze` may warn of that makes any correction a guess.
@@ -69,8 +71,11 @@ def survey(codes: Ints, analysis: Analysis) -> Survey:
     """Raises `InputError` for a record that is silent, or a tone that hides its own image."""
     _check_signal(analysis)
     if not analysis.tone:
-        return _unmixed(codes, analysis) if analysis.channels == 2 else _rough(codes, analysis)
+        return _without_tone(codes, analysis)
     tone = _tone(codes, analysis)
+    if not tone.veto and tone.sigmas.gain[1] > _COVERED * analysis.mismatch.gain_sigma[1]:
+        # Another signal covers the tone's images, and a sine fit would take some of it for mismatch.
+        return _without_tone(codes, analysis)
     more_signal = analysis.mismatch.ceiling_db < _PURE_TONE_DB and not (analysis.warnings or tone.warnings)
     if analysis.channels == 2 and more_signal and not _distorted(analysis):
         # What a sine fit takes for noise may be more signal, which then pins the mismatch far better.
@@ -122,11 +127,16 @@ def _tone(codes: Ints, analysis: Analysis) -> Survey:
     )
 
 
+def _without_tone(codes: Ints, analysis: Analysis) -> Survey:
+    return _unmixed(codes, analysis) if analysis.channels == 2 else _rough(codes, analysis)
+
+
 def _unmixed(codes: Ints, analysis: Analysis) -> Survey:
     unmixer = Unmixer(analysis.values[:_MAX_WIDEBAND_SAMPLES], analysis.zone)
     measured, sigmas = unmixer.fit(skew_reach(analysis.zone))
     found = _wideband(codes, analysis, measured, sigmas, *unmixer.spectrum(measured))
-    if abs(math.log(measured.gain[1])) > PLAUSIBLE_GAIN or not unmixer.explains(measured):
+    gain, skew = abs(math.log(measured.gain[1])), analysis.zone * abs(measured.skew[1])
+    if gain > PLAUSIBLE_GAIN or (max(gain, skew) > _ORDINARY and not unmixer.explains(measured)):
         return replace(
             found, veto="the signal's parts at f and fs/2 − f are related, which reads as mismatch"
         )

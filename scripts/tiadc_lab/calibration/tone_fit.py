@@ -69,7 +69,10 @@ def _origins(spur: SineFit, measured: Estimates, sigmas: Estimates) -> list[floa
 
 
 def _measure(fit: SineFit, zone: int) -> tuple[Estimates, Estimates]:
-    """Where the spurs lie on a quiet part of the spectrum, a taper keeps the loud parts from leaking in."""
+    """Where the spurs lie on a quiet part of the spectrum, a taper keeps the loud parts from leaking in.
+
+    Where they lie on a loud part, the standard deviations grow to match.
+    """
     channels, count = fit.channels, fit.residual.size
     spectrum, steps = Periodogram(fit.residual), np.arange(1, channels) / channels
     white = 2 * float(np.mean(fit.residual**2)) / count or math.inf
@@ -78,7 +81,7 @@ def _measure(fit: SineFit, zone: int) -> tuple[Estimates, Estimates]:
         sums = [(spectrum.tapered * row)[c::channels].sum() for row in fit.basis for c in range(channels)]
         cosine, sine, level = channels * np.reshape(sums, (3, channels))
         fit = replace(fit, phasors=fit.phasors + 2 * (cosine - 1j * sine), offsets=fit.offsets + level)
-    else:
+    elif images < 1 / _WORTH_TAPERING:
         images = lines = 1.0
     found = from_fit(fit, zone)
     # The core's gain acts on a channel's DC too, so its offset is not the plain difference.

@@ -51,6 +51,7 @@ STYLE: dict[str, Any] = {
 _PANEL_INCHES = (7.0, 3.2)
 _COLUMNS = 2048  # a long spectrum is drawn as this many peaks
 _LABEL_MARGIN_DB = 10  # over the median level, which noise alone rarely passes
+_MOST_LABELS = 8  # of the strongest spurs; many channels have more than fit
 _UNDATED = {".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
 
 
@@ -101,6 +102,7 @@ def draw_spectrum(
     frequencies, levels = spectrum(samples, result.amplitude or None)
     spurs = [(spur.kind, spur.frequency, spur.dbc) for spur in result.spurs]
     visible = [mark for mark in (*spurs, *marks) if mark[2] > np.median(levels) + _LABEL_MARGIN_DB]
+    visible = sorted(visible, key=lambda mark: mark[2])[-_MOST_LABELS:]
     draw_levels(axes, frequencies, levels, title=title, fs=fs, floor=floor, color=color, marks=visible)
     figures = f"SNDR {result.sndr_db:.1f} dB, SFDR {result.sfdr_db:.1f} dB"
     axes.set_title(figures, loc="right", fontsize="medium")
