@@ -7,12 +7,13 @@ import numpy as np
 import pytest
 
 from tiadc import Calibrator, Spec
+from tiadc.captures import read_capture
 from tiadc.converter import Converter
 from tiadc.metrics import sndr
 from tiadc.registers import bus_word
 from tiadc.replay import correct
 from tiadc.signals import Noise, Tone
-from tiadc_lab.calibration import ends, folder
+from tiadc_lab.calibration import calibrate_capture, ends, folder
 
 # A small core, so that its Verilog is quick to make and to run.
 SMALL = (
@@ -115,22 +116,31 @@ def packed(codes, lanes):
     return "".join("".join(f"{slot:04x}" for slot in row[::-1]) + "\n" for row in slots)
 
 
-def test_the_core_takes_the_words_as_they_were_captured(cli, record, tmp_path, icarus):
-    path, out = tmp_path / "bus.hex", tmp_path / "out"
-    path.write_text(words := packed(np.load(record(count=304, bits=12)), 4))
-    options = "--lanes", 4, "--no-prime", "--verify", "--json"
-    facts = cli("calibrate", path, "-o", out, *SMALL, *options).json
-    spec = Spec.load(out / "spec.toml")
-    assert (spec.adc.bits, spec.adc.coding, spec.adc.justify, spec.stream.lanes) == (
+@pytest.mark.parametrize("lanes", [2, 8, 32])
+def test_the_spec_takes_the_captures_coding_and_lanes(record, tmp_path, lanes):
+    (path := tmp_path / "bus.hex").write_text(packed(np.load(record(count=320, bits=12)), lanes))
+    before = set(tmp_path.iterdir())
+    result = calibrate_capture(read_capture(path, lanes=lanes), None).calibration
+    adc = result.spec.adc
+    assert (adc.bits, adc.coding, adc.justify, result.spec.stream.lanes) == (
         12,
         "offset-binary",
         "left",
-        4,
+        lanes,
     )
+    assert result.figures.middle_db > 66 and set(tmp_path.iterdir()) == before
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("channels", [2, 4])
+def test_the_verilog_is_fed_the_words_as_they_were_captured(cli, tmp_path, icarus, channels):
+    path, out = tmp_path / "bus.hex", tmp_path / "out"
+    path.write_text(words := packed(Converter.drawn(12, channels).sample(Tone(0.1371, 0.9), 512), 4))
+    options = "--channels", channels, "--lanes", 4, "--no-prime", "--verify", "--json"
+    facts = cli("calibrate", path, "-o", out, *options).json
     assert facts["verify"]["passed"] and facts["verify"]["words"] == "captured"
-    (fed,) = out.rglob("s_axis_tdata.hex")
-    assert fed.read_text().startswith(words)
-    assert facts["sndr_db"]["without_ends"] > facts["sndr_db"]["before"] + 10
+    assert (out / "verify/core_capture/s_axis_tdata.hex").read_text().startswith(words)
+    assert facts["sndr_db"]["without_ends"] > 66
 
 
 @pytest.mark.long
