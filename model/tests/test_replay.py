@@ -61,7 +61,14 @@ def test_saturation_in_the_last_sample_is_reported():
 
 
 @pytest.mark.parametrize(
-    ("length", "passes", "message"), [(0, 1, "empty"), (80, 2, "too few"), (9, 0, "1 or more")]
+    ("length", "passes", "message"),
+    [
+        (0, 1, "empty"),
+        (80, 2, "too few"),
+        (9, 0, "1 to 100,000"),
+        (999, 10**9, "1 to 100,000"),
+        (10**6, 10**5, "at most 17,1"),
+    ],
 )
 def test_refusals(length, passes, message):
     with pytest.raises(InputError, match=message):

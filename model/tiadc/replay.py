@@ -14,6 +14,9 @@ from tiadc.runtime.result import Result
 from tiadc.spec import Spec
 from tiadc.support.arrays import Floats, Ints
 
+MAX_PASSES = 100_000
+MAX_REPLAYED = 1 << 34  # samples; the model takes minutes over so many
+
 Chunks = Callable[[], Iterable[Ints]]
 
 
@@ -38,8 +41,15 @@ class Replay:
         _check_spec(self.spec)
         if self.length < 1:
             raise InputError("the record is empty. Give at least one sample.")
-        if not isinstance(self.passes, int | np.integer) or self.passes < 1:
-            raise InputError(f"cannot make {self.passes!r} passes. Give a whole number, 1 or more.")
+        if not isinstance(self.passes, int | np.integer) or not 1 <= self.passes <= MAX_PASSES:
+            raise InputError(
+                f"cannot make {self.passes!r} passes. Give a whole number from 1 to {MAX_PASSES:,}."
+            )
+        if self.last_pass > MAX_REPLAYED:
+            raise InputError(
+                f"{self.passes:,} passes would replay over {MAX_REPLAYED:,} samples. "
+                f"Give at most {1 + MAX_REPLAYED // self.stride:,} for this record."
+            )
         least = self.spec.loop.period + self.spec.frame.span + 2
         if self.passes > 1 and self.length < least and self._adapts:
             raise InputError(

@@ -69,7 +69,7 @@ def test_run_gives_the_models_bits_for_each_form(cli, monkeypatch, form):
         ("1\n-900\n3\n", [], "adc.bits"),
         ("1\n2\n", ["--set", "corrector.tap=3"], "corrector.taps"),
         ("1\n2\n", ["--set", "taps"], "key=value"),
-        ("1\n2\n", ["--channels", "4"], "corrects two"),
+        ("1\n2\n", ["--channels", "4"], "adc.channels=4"),
         ("1\n-2001\n", ["--bits", "12"], "adc.bits"),
         ("1\n2\n", ["--passes", "0"], "--passes"),
         ("1\n2\n", ["-o", "out.csv"], ".npy"),

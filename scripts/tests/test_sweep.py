@@ -6,15 +6,16 @@ import pytest
 
 from tiadc import InputError, Spec
 from tiadc.converter import Converter
-from tiadc.metrics import sndr
+from tiadc.metrics import measure
 from tiadc.signals import coherent_frequency
-from tiadc_lab.sweep import Grid, MonteCarlo, run_sweep
+from tiadc_lab.sweep import Grid, MonteCarlo, journal, run_sweep, tenancy
 from tiadc_lab.sweep.axes import parse_values
 from tiadc_lab.sweep.montecarlo import wilson_interval
 from tiadc_lab.sweep.results import shortest_within_tolerance
-from tiadc_lab.sweep.trial import coherent_sndr, ideal_sndr, read_grid
+from tiadc_lab.sweep.trial import coherent_figures, ideal_sndr, read_grid
 
 COEF = "corrector.coef_bits"
+TINY = Grid((0.2,), (0.01,), 1024)
 QUICK = ("--frequencies", "0.1,0.45", "--skews", "0.01", "--samples", "1024", "--workers", "1")
 
 
@@ -46,7 +47,6 @@ def test_the_command_writes_a_row_for_each_combination(cli, tmp_path):
         (bits, design) for bits in "89" for design in ("hann", "kaiser")
     ]
     assert [float(row["sndr_db"]) for row in rows] == [row["sndr_db"] for row in done.json["rows"]]
-    assert "4/4" in done.err
     assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
     assert "data:image/png;base64," in (tmp_path / "report.html").read_text()
 
@@ -85,6 +85,7 @@ def test_values_are_read_as_typed(text, values):
         (["--over", f"{COEF}=8", "--frequencies", "1e6"], "fraction of fs"),
         (["--over", f"{COEF}=8", "--skews", "nan"], "must be numbers"),
         (["--over", f"{COEF}=8", "--samples", "1000"], "power of two"),
+        (["--over", f"{COEF}=8", "--settle", 10**12], "0 to 4,294,967,296"),
         (["--over", f"{COEF}=8", "--workers", "0"], "1 or more"),
         (["--over", f"{COEF}=8", "--trials", "0"], "trials"),
         (["--over", f"{COEF}=8", "--sigma-gain", "0.01"], "need --trials"),
@@ -160,11 +161,13 @@ def test_the_default_grid_follows_the_spec():
 
 
 @pytest.mark.parametrize("frequency", [0.01, 0.45, 0.8, 1.3])
-def test_the_quick_sndr_is_the_sine_fit(frequency):
-    converter = Converter(12, offset=(3, -2), gain=(0.9, 0.901), skew=(0, 0.001))
+def test_the_quick_figures_are_the_sine_fits(frequency):
+    converter = Converter(12, offset=(3, -2, 0, 1), gain=(0.9, 0.901, 0.9, 0.898), skew=(0, 0.001, 0, 0))
     tone = converter.full_scale_tone(coherent_frequency(frequency, 4096), 0.3)
     codes = converter.sample(tone, 4096)
-    assert coherent_sndr(codes, tone.frequency) == pytest.approx(sndr(codes, tone.frequency), abs=1e-6)
+    fit = measure(codes, tone.frequency, 4)
+    expected = (fit.sndr_db, fit.sfdr_db, fit.image_dbc)
+    assert coherent_figures(codes, tone.frequency, 4) == pytest.approx(expected, abs=1e-6)
     assert ideal_sndr(12, 4096) == pytest.approx(74.0, abs=0.2)
 
 
@@ -233,7 +236,7 @@ def test_another_sweep_in_the_folder_is_neither_mixed_nor_lost(cli, tmp_path, ch
     [
         ("results.csv", "mine", "not from a sweep"),
         ("points.jsonl", "mine", "not the record of a sweep"),
-        ("points.jsonl", json.dumps({"format_version": 2}), "Upgrade tiadc"),
+        ("points.jsonl", json.dumps({"format_version": 3}), "Upgrade tiadc"),
     ],
 )
 def test_files_that_cannot_be_resumed_are_left_alone(tmp_path, name, text, cause):
@@ -243,11 +246,79 @@ def test_files_that_cannot_be_resumed_are_left_alone(tmp_path, name, text, cause
     assert [path.read_text() for path in tmp_path.iterdir()] == [text]
 
 
+def test_a_folder_takes_one_sweep_at_a_time(tmp_path):
+    with tenancy.sole_sweep(tmp_path), pytest.raises(InputError, match="another sweep is running"):
+        sweep(tmp_path, {COEF: [8]}, grid=TINY, overwrite=True)
+    (tmp_path / tenancy.LOCK).touch()  # as a kill leaves it
+    assert not sweep(tmp_path, {COEF: [8]}, grid=TINY).failed
+
+
+def test_the_old_results_last_until_the_sweep_that_replaces_them_is_whole(tmp_path, monkeypatch):
+    sweep(tmp_path, {COEF: [8]}, grid=TINY)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    add = journal.Journal.add
+
+    def stop_after_one(*arguments):
+        add(*arguments)
+        raise KeyboardInterrupt
+
+    with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr(journal.Journal, "add", stop_after_one)
+        sweep(tmp_path, {COEF: [9, 10]}, grid=TINY, overwrite=True)
+    assert {path: path.read_bytes() for path in before} == before
+    assert sweep(tmp_path, {COEF: [9, 10]}, grid=TINY).resumed == 1
+    assert set(tmp_path.iterdir()) == set(before)
+    assert [row[COEF] for row in read_csv(tmp_path)] == ["9", "10"]
+
+
+def test_half_a_released_sweep_is_finished_in_its_own_format(root, tmp_path):
+    released = root / "model/tests/released/sweep-1-full"
+    (tmp_path / "points.jsonl").write_text((released / "points.jsonl").read_text().rpartition("\n")[0])
+    (tmp_path / "results.csv").write_text("from the earlier run")
+    assert sweep(tmp_path, {COEF: [6, 10]}, "full-10", grid=Grid((0.1,), settle=16384)).resumed == 1
+    for name in ("points.jsonl", "results.csv"):
+        assert (tmp_path / name).read_text() == (released / name).read_text()
+    assert not list(tmp_path.glob("*.orig"))
+
+
+def test_with_no_folder_nothing_is_written_and_the_text_has_the_yield(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    results = sweep(None, {COEF: [3, 12]}, Spec.load("full-10"), grid=TINY, monte_carlo=MonteCarlo(4))
+    assert [line.split()[-1] for line in results.text().splitlines()[1:4:2]] == ["Yield", "100.0%"]
+    assert results.figure().axes[-1].get_xlabel() == f"{COEF} (bits)"
+    assert results.facts()["files"] == list(tmp_path.iterdir()) == []
+
+
+@pytest.mark.parametrize(
+    ("key", "short", "long"),
+    [
+        ("stages", 1, 3),
+        ("taps", 15, 45),
+        ("early_taps", 3, 25),
+        ("coef_bits", 5, 14),
+        ("sample_bits", 5, 14),
+        ("derivative_bits", 4, 14),
+        ("skew_bits", 5, 16),
+        ("gain_bits", 5, 16),
+        ("trim_bits", 0, 6),
+        ("term_bits", 4, 12),
+    ],
+)
+def test_each_length_of_a_cascade_shows_in_its_sweep(key, short, long):
+    keys = {"adc.channels": 8, "adc.first_channel": 3, "corrector.terms": 3, "stream.lanes": 2}
+    grid = Grid((0.2, 0.45), (0.0093,), 2048)
+    few, many = sweep(
+        None, {f"corrector.{key}": [short, long]}, "spectral-12", overrides=keys, grid=grid
+    ).rows
+    assert many["loss_db"] < 1.2
+    assert few["loss_db"] > many["loss_db"] + 1
+
+
 def test_a_line_cut_short_is_measured_again(tmp_path):
     over, grid = {COEF: [8, 9, 10]}, Grid((0.1,), (0.01,), 256)
     whole = sweep(tmp_path, over, grid=grid)
-    journal = tmp_path / "points.jsonl"
-    journal.write_bytes(journal.read_bytes()[:-20])
+    points = tmp_path / "points.jsonl"
+    points.write_bytes(points.read_bytes()[:-20])
     again = sweep(tmp_path, over, grid=grid)
     assert (again.resumed, again.to_csv()) == (2, whole.to_csv())
     assert sweep(tmp_path, over, grid=grid).resumed == 3

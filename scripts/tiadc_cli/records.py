@@ -35,7 +35,17 @@ def record_options(*, required: bool) -> Callable[[Callable[..., Any]], Callable
 
 
 def read_record(spec: "Spec", path: Path, reading: dict[str, Any]) -> "Capture":
-    return read_pair(path, {"default_bits": spec.adc.bits, **reading})
+    """Read a capture that has the core's number of channels, and say how."""
+    from tiadc.captures import read_capture
+
+    capture = read_capture(path, **{"default_bits": spec.adc.bits, **reading})
+    if capture.channels not in (None, spec.adc.channels):
+        raise InputError(
+            f"{path} has {capture.channels} channels, and this core corrects {spec.adc.channels}. Take a "
+            f"spectral-N preset with --set adc.channels={capture.channels}, or choose channels with --column."
+        )
+    tell_assumptions(capture)
+    return capture
 
 
 def read_pair(path: Path, reading: dict[str, Any]) -> "Capture":

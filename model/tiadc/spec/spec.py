@@ -58,6 +58,11 @@ class Spec:
         settings, formats, frame, design = derive(given)
         return cls(**dict(settings), formats=formats, frame=frame, _design=design, _given=given)
 
+    @property
+    def given(self) -> dict[str, Any]:
+        """The dotted keys that it was made from, without those that were derived."""
+        return dict(self._given)
+
     def replace(self, overrides: Mapping[str, Any]) -> "Spec":
         """A spec with these keys changed, and the keys that were left out derived afresh."""
         return self.from_dict({**self._given, **flatten(overrides)})

@@ -54,13 +54,14 @@ def command(
     as_json: bool,
     **trial_options: Any,
 ) -> None:
-    """Measure worst-case SNDR over word lengths, or any other keys.
+    """Measure worst-case SNDR, SFDR and image over word lengths, or any other keys.
 
     Writes results.csv, sweep.png and report.html. Run the same command again to resume.
 
     \b
     Examples:
       tiadc sweep --over corrector.coef_bits=4:14 -o sweep
+      tiadc sweep spectral-12 --set adc.channels=4 --over corrector.taps=25:41:4 -o taps
       tiadc sweep full-12 --over corrector.taps=21:33:2 --trials 200 --sigma-gain 0.01 -o yield
     """
     from tiadc.spec.presets import DEFAULT_PRESET
@@ -84,14 +85,4 @@ def command(
         scheduler=scheduler,
         overwrite=overwrite,
     )
-    facts = {
-        "points": len(results.rows),
-        "failed": len(results.failed),
-        "resumed": results.resumed,
-        "shortest": results.shortest,
-        "skews_covered": results.skews_covered,
-        "warnings": results.warnings,
-        "files": results.files,
-        "rows": results.rows,
-    }
-    report(as_json, facts, results.summary())
+    report(as_json, results.facts(), results.text())

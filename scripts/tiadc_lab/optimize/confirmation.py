@@ -5,10 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from tiadc.converter import Converter
 from tiadc.spec import Spec
 from tiadc_lab.optimize.prediction import extra_bits, fixed_errors
-from tiadc_lab.sweep.trial import Grid, Reading, band_frequencies, design_of, ideal_sndr, read_tones
+from tiadc_lab.sweep.trial import Grid, Reading, band_frequencies, ideal_sndr, read_skew
 from tiadc_lab.sweep.workers import Workers
 
 TONES_PER_TAP = 2
@@ -37,17 +36,13 @@ class Confirmation:
         return f"{tones} tones by {skews} skews, {self.samples:,} samples each"
 
 
-def _read(spec: Spec, grid: Grid, skew: float) -> list[Reading]:
-    return read_tones(spec, grid, Converter(spec.adc.bits, skew=(0, skew)))
-
-
 def confirm(spec: Spec, skew: float, samples: int, workers: Workers) -> Confirmation:
     """An even grid can step over a table's worst entry, so the points predicted worst are added to it."""
     errors = fixed_errors(spec, skew, thorough=True)
     losses = errors.losses(extra_bits(spec))
     suspects = np.argsort(losses.max(axis=1), kind="stable")[-SUSPECTS:]
-    tones = band_frequencies(design_of(spec), TONES_PER_TAP * spec.corrector.taps + 32)
+    tones = band_frequencies(spec.adc.nyquist_zone, spec.corrector, TONES_PER_TAP * spec.corrector.taps + 32)
     grid = Grid((*tones, *errors.frequencies[losses[suspects].argmax(axis=1)]), samples=samples)
     skews = np.unique([*np.linspace(-skew, skew, EVEN_SKEWS), *errors.skews[suspects]]).tolist()
-    rows = workers.map(partial(_read, spec, grid), skews)
+    rows = workers.map(partial(read_skew, spec, grid), skews)
     return Confirmation([each for row in rows for each in row], ideal_sndr(spec.adc.bits, samples), samples)

@@ -14,14 +14,19 @@ from tiadc.design.structures import stages
 from tiadc.kernel.chopper import coefficients
 from tiadc.spec import Spec
 from tiadc.spec.chopper.blocks import block_parameters
-from tiadc.spec.chopper.defaults import MAX_EXTRA_OUTPUT_BITS
+from tiadc.spec.chopper.defaults import MAX_EXTRA_OUTPUT_BITS, corrector_design
+from tiadc.spec.keys import Settings
 from tiadc.support.arrays import Complexes, Floats, Ints
-from tiadc_lab.sweep.trial import band_frequencies, design_of
+from tiadc_lab.sweep.trial import band_frequencies
 
 # A quick look serves the search. A thorough one finds the ripples' peaks, and a table's worst entry.
 _QUICK_WORDS, _THOROUGH_WORDS_BY_TAPS = 48, 1 << 15
 _QUICK_TONES_PER_TAP, _THOROUGH_TONES_PER_TAP = 4, 16
 _HALF_STEP = 0.499  # the farthest skew that still rounds to a word
+
+
+def design_of(spec: Spec) -> CorrectorDesign:
+    return corrector_design(Settings(name=spec.name, adc=spec.adc, corrector=spec.corrector))
 
 
 def tone_power(bits: int) -> float:
@@ -66,7 +71,9 @@ class Errors:
         roundings: Floats | float = 0,
     ) -> "Errors":
         frequencies = band_frequencies(
-            design, (_THOROUGH_TONES_PER_TAP if thorough else _QUICK_TONES_PER_TAP) * (design.taps + 4)
+            design.zone,
+            design,
+            (_THOROUGH_TONES_PER_TAP if thorough else _QUICK_TONES_PER_TAP) * (design.taps + 4),
         )
         omega = 2 * np.pi * frequencies
         even, odd = _respond(design, rows, omega, np.exp(1j * np.outer(skews, omega)))

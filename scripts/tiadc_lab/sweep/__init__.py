@@ -1,7 +1,7 @@
 """Measures the bit-true model at every combination of some keys' values.
 
 results = run_sweep("paper-10", {"corrector.coef_bits": range(4, 15)}, Path("sweep"))
-print(results.summary())
+print(results.text())
 """
 
 from tiadc_lab.sweep.montecarlo import MonteCarlo

@@ -1,21 +1,35 @@
-"""Saves each point as it comes, so that a sweep can resume.
+"""Saves each point as it comes, so that a sweep can resume, and delivers the results all at once.
 
 The file has a JSON object a line: first the sweep's description, then the points in any order.
 """
 
 import hashlib
 import json
-from collections.abc import Iterable, Mapping
+import shutil
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from tiadc.errors import InputError
-from tiadc.support.files import write_text
-from tiadc_lab.sweep.plan import Row
+from tiadc.support.documents import parse_json
+from tiadc.support.files import naming, write_text
+from tiadc.support.ledger import Earlier, checksum, delivering
+from tiadc_lab.sweep.plan import FORMAT_VERSION, Row
 
-FORMAT_VERSION = 1
 JOURNAL = "points.jsonl"
+# A sweep that replaces another is saved here until it is whole, so that the old one lasts until then.
+REPLACEMENT = "points.next.jsonl"
+_LEDGER = ".tiadc-sweep.json"
 _CURE = "Choose another folder, or give --overwrite to replace it."
+
+
+def is_first_version(directory: Path) -> bool:
+    """Whether the folder's sweep is of format 1, in which it must then be finished."""
+    path = directory / JOURNAL
+    if not path.is_file() or (directory / REPLACEMENT).is_file():
+        return False
+    return _header_of(path).get("format_version") == 1
 
 
 class Journal:
@@ -24,14 +38,16 @@ class Journal:
     def __init__(
         self, directory: Path, description: Mapping[str, Any], outputs: Iterable[str], overwrite: bool
     ) -> None:
-        self._path = directory / JOURNAL
-        self._outputs = [directory / name for name in outputs]
-        self._header = json.dumps({"format_version": FORMAT_VERSION, **description}, default=str)
-        # Each point names its sweep, lest two that run at once in one folder mix.
+        self._directory, self._outputs = directory, list(outputs)
+        self._header = json.dumps(description, default=str)
+        # Each point names its sweep, lest two mix on a file system that has no locks.
         self._mark = hashlib.sha256(self._header.encode()).hexdigest()[:8]
+        taken = [directory / name for name in (JOURNAL, *self._outputs) if (directory / name).exists()]
+        following = directory / REPLACEMENT
+        resumable = following.is_file() and not _differences(_header_of(following), json.loads(self._header))
+        self._path = following if resumable or (overwrite and taken) else directory / JOURNAL
         self._started = self._path.is_file() and not overwrite
         self.rows: dict[int, Row] = self._read() if self._started else {}
-        taken = [path for path in self._outputs if path.exists()]
         if taken and not self._started and not overwrite:
             raise InputError(f"{taken[0]} is not from a sweep that can be resumed. {_CURE}")
 
@@ -48,38 +64,42 @@ class Journal:
         changed = _differences(header, json.loads(self._header))
         if changed:
             raise InputError(
-                f"{self._path.parent} holds another sweep, which differs in {', '.join(changed)}. {_CURE}"
+                f"{self._directory} holds another sweep, which differs in {', '.join(changed)}. {_CURE}"
             )
         return {record["point"]: record["row"] for record in records if record.get("sweep") == self._mark}
 
-    def _start(self) -> None:
-        """Claim the folder, and replace an earlier sweep's files if that was asked for."""
-        if self._started:
-            return
-        if self._path.is_file():
-            for path in self._outputs:
-                path.unlink(missing_ok=True)
-        write_text(self._path, self._header)
-        self._started = True
-
     def add(self, point: int, row: Row) -> None:
-        self._start()
+        if not self._started:
+            write_text(self._path, self._header)
+            self._started = True
         # The line end comes first, so that a line cut short by a kill cannot swallow the next.
         line = "\n" + json.dumps({"sweep": self._mark, "point": point, "row": row})
-        with self._path.open("ab") as file:
+        with naming(self._path, within=self._path), self._path.open("ab") as file:
             file.write(line.encode())
 
+    @contextmanager
+    def finishing(self) -> Iterator[Path]:
+        """Yield a folder for the results, which then replace the earlier ones together."""
+        replacing = self._path.name == REPLACEMENT
+        # A sweep of format 1 kept no ledger, but its journal shows that the results beside it are ours.
+        ours = [JOURNAL, *self._outputs] if replacing or not (self._directory / _LEDGER).exists() else []
+        earlier = Earlier(lambda name: True, {name: checksum(self._directory / name) for name in ours})
+        with delivering(self._directory, "sweep", survey=lambda: earlier) as stage:
+            yield stage
+            if replacing:
+                shutil.copyfile(self._path, stage / JOURNAL)
+        if replacing:
+            self._path.unlink()
 
-def stored_base(directory: Path) -> dict[str, Any] | None:
-    """The spec's keys in the sweep that the folder holds, if it holds one."""
-    path = directory / JOURNAL
-    base = _record(path.read_bytes().partition(b"\n")[0]).get("base") if path.is_file() else None
-    return base if isinstance(base, dict) else None
+
+def _header_of(path: Path) -> dict[str, Any]:
+    with path.open("rb") as file:
+        return _record(file.readline())
 
 
 def _record(line: bytes) -> dict[str, Any]:
     try:
-        record = json.loads(line)
+        record = parse_json(line)
     except ValueError:
         return {}
     return record if isinstance(record, dict) else {}

@@ -8,9 +8,9 @@ import numpy as np
 from tiadc.converter import Converter
 from tiadc.errors import InputError
 from tiadc.spec import Spec
+from tiadc_lab.sweep.mismatch import BACKED_OFF, LEVEL_DBFS
 from tiadc_lab.sweep.trial import Grid, ideal_sndr, read_tones
 
-LEVEL_DBFS = -1  # leaves room for gain and offset
 MAX_TRIALS = 1_000_000
 YIELD_COLUMNS = ("yield", "yield_low", "yield_high")
 _Z95 = 1.959964
@@ -18,7 +18,7 @@ _Z95 = 1.959964
 
 @dataclass(frozen=True)
 class MonteCarlo:
-    """Standard deviations of channel 1's skew (samples), gain (a fraction) and offset (LSB).
+    """Standard deviations of the skew (samples), gain (a fraction) and offset (LSB) of each channel from 1.
 
     A trial passes when it is within `loss` dB of an ideal converter at every tone. Every point of
     a sweep meets the same converters, so that a difference in yield is the core's doing.
@@ -51,13 +51,13 @@ class MonteCarlo:
 
     def measure(self, spec: Spec, grid: Grid) -> dict[str, float]:
         """The yield, and the ends of its 95 % confidence interval."""
-        amplitude = 10 ** (LEVEL_DBFS / 20)
-        least = ideal_sndr(spec.adc.bits, grid.samples, amplitude) - self.loss
-        draws = np.random.default_rng(self.seed).normal(size=(self.trials, 3))
-        passed = 0
-        for skew, gain, offset in draws * (self.skew, self.gain, self.offset):
-            converter = Converter(spec.adc.bits, skew=(0, skew), gain=(1, 1 + gain), offset=(0, offset))
-            passed += min(read_tones(spec, grid, converter, amplitude)).sndr_db >= least
+        least = ideal_sndr(spec.adc.bits, grid.samples, BACKED_OFF) - self.loss
+        random, passed = np.random.default_rng(self.seed), 0
+        for _ in range(self.trials):
+            draws = random.normal(size=(spec.adc.channels - 1, 3)) * (self.skew, self.gain, self.offset)
+            skew, gain, offset = np.vstack([np.zeros(3), draws]).T
+            converter = Converter(spec.adc.bits, offset, 1 + gain, skew)
+            passed += min(read_tones(spec, grid, converter, BACKED_OFF)).sndr_db >= least
         figures = (passed / self.trials, *wilson_interval(passed, self.trials))
         return {name: round(value, 6) for name, value in zip(YIELD_COLUMNS, figures, strict=True)}
 

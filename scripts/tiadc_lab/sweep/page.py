@@ -1,45 +1,72 @@
 """A sweep's plot and its HTML page."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from tiadc_lab.reporting import plots
 from tiadc_lab.reporting.html import Page
-from tiadc_lab.sweep.results import CSV, PLOT, REPORT, TOLERANCE_DB, Results, as_text
+from tiadc_lab.sweep.results import CSV, PLOT, REPORT, TOLERANCE_DB, Results, as_text, shown
 
 MAX_LABELLED_CURVES = 7  # the palette's length
 MAX_TABLE_ROWS = 2000
 _PANELS = {
-    "sndr_db": "Worst-case SNDR (dB)",
-    "yield": "Yield",
-    "luts": "LUTs",
-    "multipliers": "Multipliers",
+    "sndr_db": "Worst SNDR (dB)",
+    "sfdr_db": "Worst SFDR (dB)",
+    "image_dbc": "Worst image (dBc)",
+    "yield": "Yield (share of trials)",
+    "luts": "Area (LUTs)",
+    "multipliers": "Multipliers (count)",
     "fmax_mhz": "Fmax (MHz)",
+}
+# By how a key's name ends.
+_UNITS = {
+    "bits": ("bits", "shift"),
+    "taps": ("taps",),
+    "count": ("stages", "order", "terms", "channels", "lanes"),
+    "samples": ("skew_range", "skew", "period", "delay", "latency"),
+    "f/fs": ("band", "band_edge"),
+    "LSB": ("offset_range", "initial_offset", "threshold"),
+    "ratio": ("gain_range", "initial_gain", "bandwidth_range", "share"),
 }
 
 
-def write_report(results: Results, source: str) -> None:
-    method = results.method
-    with plots.figure(rows=len(_PANELS.keys() & set(method.columns)), sharex=True) as (figure, panels):
-        for axes, column in zip(panels, [name for name in _PANELS if name in method.columns], strict=True):
+@contextmanager
+def plotted(results: Results) -> Iterator[Figure]:
+    """The figure, while the plots' style holds."""
+    columns, key = [name for name in _PANELS if name in results.method.columns], results.plotted_key
+    with plots.figure(rows=len(columns), size=(7, 1.4 + 1.9 * len(columns)), sharex=True) as (figure, panels):
+        for axes, column in zip(panels, columns, strict=True):
             _draw(axes, results, column)
         _mark_shortest(panels[0], results)
-        panels[-1].set_xlabel(results.plotted_key)
+        skews = "skews from {:g} to {:g} samples".format(*results.skews_covered)
+        panels[0].set_title(f"The worst over tones and {skews}")
+        unit = next((unit for unit, endings in _UNITS.items() if key.endswith(endings)), None)
+        panels[-1].set_xlabel(f"{key} ({unit})" if unit else key)
         if panels[0].get_legend_handles_labels()[0]:
             figure.legend(
                 *panels[0].get_legend_handles_labels(), loc="outside lower center", fontsize="small"
             )
-        plot = plots.save(figure, results.directory / PLOT)
+        yield figure
 
-    page = Page(f"Sweep of {source} over {', '.join(results.axes)}")
+
+def write_report(results: Results, directory: Path) -> None:
+    method = results.method
+    with plotted(results) as figure:
+        plot = plots.save(figure, directory / PLOT)
+
+    page = Page(f"Sweep of {results.source} over {', '.join(results.axes)}")
     for finding in results.findings():
         page.verdict(finding)
     for warning in results.warnings:
         page.warning(warning)
-    page.figure(plot, "Each SNDR is the worst of the bit-true model over the tones and skews below.")
-    facts = method.grid.describe()
+    page.figure(plot, "Each figure is the worst of the bit-true model over the tones and skews below.")
+    facts = method.grid.describe(results.widest.family)
     if method.monte_carlo:
         facts["Yield"] = method.monte_carlo.describe()
     if method.synthesis:
@@ -52,16 +79,10 @@ def write_report(results: Results, source: str) -> None:
     columns = [column for column in results.columns if column != "error" or results.failed]
     page.table(
         columns,
-        ([_shown(column, row[column]) for column in columns] for row in rows),
+        ([shown(column, row[column]) for column in columns] for row in rows),
         marked={index for index, row in enumerate(rows) if id(row) in shortest},
     )
-    page.write(results.directory / REPORT)
-
-
-def _shown(column: str, value: Any) -> str:
-    if value is None or not column.startswith(("yield", "sndr", "loss", "worst")):
-        return as_text(value)
-    return format(value, ".1%" if "yield" in column else ".2f" if column.endswith("_db") else ".4f")
+    page.write(directory / REPORT)
 
 
 def _positions(results: Results) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,15 @@ from tiadc.errors import InputError
 from tiadc.spec import Spec
 from tiadc.spec.sources import check_key
 from tiadc_lab.sweep.axes import MAX_POINTS
+from tiadc_lab.sweep.mismatch import amplitude_for
 from tiadc_lab.sweep.montecarlo import YIELD_COLUMNS, MonteCarlo
 from tiadc_lab.sweep.trial import Grid, ideal_sndr, read_grid
 
 Row = dict[str, Any]
 
-BENCH_COLUMNS = ("sndr_db", "loss_db", "worst_frequency", "worst_skew")
+FORMAT_VERSION = 2
+SNDR_COLUMNS = ("sndr_db", "loss_db", "worst_frequency", "worst_skew")
+SPUR_COLUMNS = ("sfdr_db", "image_dbc")  # from format 2
 AREA_COLUMNS = ("luts", "flip_flops", "multipliers", "block_rams")
 SYNTHESIS_COLUMNS = {None: (), "area": AREA_COLUMNS, "fmax": (*AREA_COLUMNS, "fmax_mhz")}
 
@@ -30,6 +33,7 @@ class Method:
     grid: Grid
     monte_carlo: MonteCarlo | None
     synthesis: str | None
+    version: int = FORMAT_VERSION
 
     def __post_init__(self) -> None:
         for key in self.base:
@@ -40,17 +44,27 @@ class Method:
     @property
     def columns(self) -> tuple[str, ...]:
         yields = YIELD_COLUMNS if self.monte_carlo else ()
-        return (*BENCH_COLUMNS, *yields, *SYNTHESIS_COLUMNS[self.synthesis], "error")
+        spurs = SPUR_COLUMNS if self.version > 1 else ()
+        return (*SNDR_COLUMNS, *spurs, *yields, *SYNTHESIS_COLUMNS[self.synthesis], "error")
+
+    def description(self, axes: Mapping[str, list[Any]]) -> dict[str, Any]:
+        """What tells this sweep from another. A stored sweep is known by this text, so its order is fixed."""
+        fields = asdict(self)
+        return {"format_version": fields.pop("version"), "over": axes, **fields}
 
     def measure(self, point: Mapping[str, Any]) -> Row:
         spec = Spec.from_dict({**self.base, **point})
-        worst = min(read_grid(spec, self.grid))
+        readings = list(read_grid(spec, self.grid))
+        worst, ideal = min(readings), ideal_sndr(spec.adc.bits, self.grid.samples, amplitude_for(spec))
         row: Row = {
             "sndr_db": round(worst.sndr_db, 3),
-            "loss_db": round(ideal_sndr(spec.adc.bits, self.grid.samples) - worst.sndr_db, 3),
+            "loss_db": round(ideal - worst.sndr_db, 3),
             "worst_frequency": round(worst.frequency, 6),
             "worst_skew": worst.skew,
         }
+        if self.version > 1:
+            row["sfdr_db"] = round(min(each.sfdr_db for each in readings), 3)
+            row["image_dbc"] = round(max(each.image_dbc for each in readings), 3)
         if self.monte_carlo:
             row |= self.monte_carlo.measure(spec, self.grid)
         if self.synthesis:

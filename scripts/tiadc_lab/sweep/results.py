@@ -5,24 +5,36 @@ import io
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from tiadc.spec.sources import validate
+from tiadc.spec import Spec
 from tiadc_lab.sweep.plan import Method, Row
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 CSV, PLOT, REPORT = "results.csv", "sweep.png", "report.html"
 TOLERANCE_DB = 0.1
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
-_ADAPTATION_KEYS = ("detector.", "guard.", "loop.")
+_ADAPTATION_KEYS = ("detector.", "estimator.", "guard.", "loop.")
 _TRIM_KEYS = ("loop.offset", "loop.gain")
 _RANGE = "corrector.skew_range"
 _LISTED = 8
+_TABULATED = 24
+_HEADINGS = {"sndr_db": "SNDR (dB)", "sfdr_db": "SFDR (dB)", "image_dbc": "Image (dBc)", "yield": "Yield"}
 _FAR_WIDER = 1.6
 
 
 def as_text(value: Any) -> str:
     """A value as a spec file spells it."""
     return str(value).lower() if isinstance(value, bool) else "" if value is None else str(value)
+
+
+def shown(column: str, value: Any) -> str:
+    """A cell of a table for people."""
+    if value is None or not column.startswith(("yield", "sndr", "sfdr", "image", "loss", "worst")):
+        return as_text(value)
+    return format(value, ".1%" if "yield" in column else ".4f" if "worst" in column else ".2f")
 
 
 def _cell(value: Any) -> str:
@@ -32,7 +44,7 @@ def _cell(value: Any) -> str:
 
 def is_length(key: str) -> bool:
     """Whether the key is a length in the core, which one wants as short as will do."""
-    return key.endswith(("bits", "taps", "order")) and key != "adc.bits"
+    return key.endswith(("bits", "taps", "order", "stages")) and key != "adc.bits"
 
 
 @dataclass(frozen=True)
@@ -61,7 +73,8 @@ def shortest_within_tolerance(rows: list[Row], key: str) -> Row | None:
 class Results:
     """`rows` has a dictionary a point, with the CSV's columns. `resumed` of them were found on disk."""
 
-    directory: Path
+    source: str
+    directory: Path | None
     method: Method
     axes: dict[str, list[Any]]
     rows: list[Row]
@@ -77,7 +90,7 @@ class Results:
 
     @property
     def files(self) -> list[Path]:
-        return [self.directory / name for name in (CSV, PLOT, REPORT)]
+        return [self.directory / name for name in (CSV, PLOT, REPORT)] if self.directory else []
 
     @cached_property
     def plotted_key(self) -> str:
@@ -101,10 +114,14 @@ class Results:
         return [curve.shortest for curve in self.curves if curve.shortest]
 
     @cached_property
-    def skew_range(self) -> float:
-        """The widest of any point."""
+    def widest(self) -> Spec:
+        """The core of the point with the widest range of skews."""
         point = max((row for row in self.rows if not row["error"]), key=lambda row: row.get(_RANGE, 0))
-        return validate(self.method.base | {key: point[key] for key in self.axes}).corrector.skew_range
+        return Spec.from_dict(self.method.base | {key: point[key] for key in self.axes})
+
+    @property
+    def skew_range(self) -> float:
+        return self.widest.corrector.skew_range
 
     @property
     def skews_covered(self) -> tuple[float, float]:
@@ -126,7 +143,8 @@ class Results:
                 f"The first: {self.failed[0]['error']}"
             )
         idle = [key for key in self.axes if key.startswith(_ADAPTATION_KEYS)]
-        idle = [key for key in idle if not (self.method.monte_carlo and key.startswith(_TRIM_KEYS))]
+        trims = self.method.monte_carlo or self.widest.family == "spectral"
+        idle = [key for key in idle if not (trims and key.startswith(_TRIM_KEYS))]
         if idle and not self.method.grid.settle:
             notes.append(
                 f"The core was frozen at the true skew, so its SNDR does not depend on {', '.join(idle)}. "
@@ -152,14 +170,41 @@ class Results:
         where = ", ".join(f"{name} = {as_text(best[name])}" for name in self.axes)
         return [f"The highest worst-case SNDR is {best['sndr_db']:.2f} dB, at {where}."]
 
-    def summary(self) -> str:
+    def _table(self) -> list[str]:
+        """Every point, or for a long sweep those with the highest yield, or else the highest SNDR."""
+        columns = [*self.axes, *(column for column in _HEADINGS if column in self.columns)]
+        rows, titles = [row for row in self.rows if not row["error"]], []
+        if len(rows) > _TABULATED:
+            rows = sorted(rows, key=lambda row: (-row.get("yield", 0), -row["sndr_db"]))[:_LISTED]
+            titles = [f"The best {_LISTED}:"]
+        cells = [[_HEADINGS.get(name, name), *(shown(name, row[name]) for row in rows)] for name in columns]
+        padded = [[cell.rjust(max(map(len, column))) for cell in column] for column in cells]
+        return [*titles, *("  " + "  ".join(line) for line in zip(*padded, strict=True))]
+
+    def text(self) -> str:
         resumed = f", {self.resumed} of them from an earlier run" if self.resumed else ""
         skews = "Skews ran from {:g} to {:g} samples.".format(*self.skews_covered)
-        lines = [
-            f"Swept {len(self.rows)} point{'s' * (len(self.rows) > 1)}{resumed}. {skews}",
-            *self.findings(),
-        ]
-        return "\n".join([*lines, *self.warnings, f"Wrote {', '.join(map(str, self.files))}."])
+        lines = [f"Swept {len(self.rows)} point{'s' * (len(self.rows) > 1)}{resumed}. {skews}"]
+        written = [f"Wrote {', '.join(map(str, self.files))}."] if self.files else []
+        return "\n".join([*lines, *self._table(), *self.findings(), *self.warnings, *written])
+
+    def facts(self) -> dict[str, Any]:
+        return {
+            "points": len(self.rows),
+            "failed": len(self.failed),
+            "resumed": self.resumed,
+            "shortest": self.shortest,
+            "skews_covered": self.skews_covered,
+            "warnings": self.warnings,
+            "files": self.files,
+            "rows": self.rows,
+        }
+
+    def figure(self) -> "Figure":
+        from tiadc_lab.sweep.page import plotted  # the workers have no use for Matplotlib
+
+        with plotted(self) as figure:
+            return figure
 
     def to_csv(self) -> str:
         text = io.StringIO()

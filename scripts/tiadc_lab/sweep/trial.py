@@ -1,6 +1,5 @@
 """The measurement behind every point: the bit-true core's worst SNDR over a grid of tones and skews."""
 
-import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Final, Literal
@@ -13,10 +12,10 @@ from tiadc.errors import InputError
 from tiadc.runtime.calibrator import Calibrator
 from tiadc.signals import Tone, coherent_frequency, in_zone
 from tiadc.spec import Spec
-from tiadc.spec.chopper.defaults import corrector_design
-from tiadc.spec.keys import Settings
+from tiadc.spec.keys import Corrector
 from tiadc.spurs import decibels
 from tiadc.support.arrays import Floats, Ints
+from tiadc_lab.sweep import mismatch
 
 DEFAULT_SKEW = 0.01
 WHOLE_RANGE: Final = "range"
@@ -25,7 +24,9 @@ SKEWS = 6
 LOWEST_TONE = 0.002
 PHASE = 1.0  # with none, each level would come four times, and the quantisation noise would be rougher
 MIN_SAMPLES, MAX_SAMPLES = 1 << 8, 1 << 22
+MAX_SETTLE = 1 << 32
 _CHUNK = 1 << 20
+_DEEPEST_DB = 200.0  # stands for a spur that is absent, since JSON has no infinity
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,8 @@ class Grid:
                 f"cannot measure on {self.samples} samples. "
                 f"Give a power of two from {MIN_SAMPLES} to {MAX_SAMPLES}."
             )
-        if self.settle < 0:
-            raise InputError(f"cannot settle for {self.settle} samples. Give 0 or more.")
+        if not 0 <= self.settle <= MAX_SETTLE:
+            raise InputError(f"cannot settle for {self.settle} samples. Give 0 to {MAX_SETTLE:,}.")
 
     def tones(self, spec: Spec) -> list[float]:
         """Each frequency on its nearest odd bin, where the quantisation error is noise."""
@@ -69,7 +70,7 @@ class Grid:
                     f"the frequency {frequency} is outside Nyquist zone {zone}. "
                     f"Give {(zone - 1) / 2} to {zone / 2}, or change adc.nyquist_zone."
                 )
-        wanted = self.frequencies or band_frequencies(design_of(spec), TONES).tolist()
+        wanted = self.frequencies or band_frequencies(spec.adc.nyquist_zone, spec.corrector, TONES).tolist()
         return sorted({coherent_frequency(frequency, self.samples) for frequency in wanted})
 
     def skews_for(self, skew_range: float) -> Sequence[float]:
@@ -78,14 +79,16 @@ class Grid:
         largest = skew_range if self.skews else min(DEFAULT_SKEW, skew_range)
         return list(np.linspace(-largest, largest, SKEWS).round(12).tolist())
 
-    def describe(self) -> dict[str, str]:
+    def describe(self, family: str) -> dict[str, str]:
+        level = "one LSB under full scale" if family == "chopper" else f"at {mismatch.LEVEL_DBFS} dBFS"
         return {
             "Tones": _listed(self.frequencies, "fs") or f"{TONES} across the spec's band, in its zone",
             "Skews": f"{SKEWS} across the spec's whole range"
             if self.skews == WHOLE_RANGE
             else _listed(self.skews, "samples")
             or f"{SKEWS} from −{DEFAULT_SKEW} to {DEFAULT_SKEW} samples, or to the spec's range if less",
-            "Record": f"{self.samples:,} samples, one LSB under full scale",
+            "Record": f"{self.samples:,} samples, {level}",
+            "Mismatch": "channel 1 has the skew" if family == "chopper" else mismatch.SPECTRAL_MISMATCH,
             "Loop": f"adapts from reset for {self.settle:,} samples first"
             if self.settle
             else "frozen at the true mismatch",
@@ -105,29 +108,31 @@ class Reading:
     sndr_db: float
     frequency: float
     skew: float
+    sfdr_db: float
+    image_dbc: float  # the strongest image
 
 
-def design_of(spec: Spec) -> CorrectorDesign:
-    return corrector_design(Settings(name=spec.name, adc=spec.adc, corrector=spec.corrector))
-
-
-def band_frequencies(design: CorrectorDesign, count: int) -> Floats:
+def band_frequencies(zone: int, keys: Corrector | CorrectorDesign, count: int) -> Floats:
     """Even steps over the band in which the corrector must work, both edges included."""
-    zone, band = design.zone, design.band
-    from_dc = zone == 1 and design.structure == "single"
-    aliases = np.linspace(LOWEST_TONE if from_dc else 0.5 - band, band, count)
+    from_dc = zone == 1 and keys.structure == "single"
+    aliases = np.linspace(LOWEST_TONE if from_dc else 0.5 - keys.band, keys.band, count)
     return np.array([in_zone(alias, zone) for alias in aliases.tolist()])
 
 
-def coherent_sndr(record: Floats | Ints, frequency: float) -> float:
-    """What `metrics.sndr` gives for a whole number of cycles, in a seventh of the time."""
-    bins = np.fft.rfft(record)
-    cycles = round(frequency * len(record)) % len(record)
-    own = min(cycles, len(record) - cycles)
-    signal = abs(bins[own]) ** 2
-    bins[[0, own]] = 0
-    bins[-1] /= math.sqrt(2)  # the other bins stand for two each
-    return decibels(signal, float(np.sum(bins.real**2 + bins.imag**2)))
+def coherent_figures(
+    record: Floats | Ints, frequency: float, channels: int = 2
+) -> tuple[float, float, float]:
+    """SNDR, SFDR and the strongest image: as `metrics.measure` for whole cycles, but far quicker."""
+    size, bins = len(record), np.fft.rfft(record)
+    power = bins.real**2 + bins.imag**2
+    power[-1] /= 2  # the other bins stand for two each
+    lines = (round(frequency * size) + np.arange(0, size, size // channels)) % size
+    own, *images = np.minimum(lines, size - lines)
+    signal = float(power[own])
+    power[[0, own]] = 0
+    ratios = [decibels(signal, float(rest)) for rest in (power.sum(), power.max(), power[images].max())]
+    sndr_db, sfdr_db, rejection = (min(max(ratio, -_DEEPEST_DB), _DEEPEST_DB) for ratio in ratios)
+    return sndr_db, sfdr_db, -rejection
 
 
 def _tone(bits: int, frequency: float, amplitude: float | None) -> Tone:
@@ -139,24 +144,15 @@ def _tone(bits: int, frequency: float, amplitude: float | None) -> Tone:
 def ideal_sndr(bits: int, samples: int, amplitude: float | None = None) -> float:
     """A converter with no mismatch. Every odd bin visits the same phases, so one tone stands for all."""
     tone = _tone(bits, 1 / samples, amplitude)
-    return coherent_sndr(Converter(bits).sample(tone, samples), tone.frequency)
-
-
-def _frozen_at(spec: Spec, converter: Converter) -> Calibrator:
-    """A core that knows the mismatch, as far as its loops and their ranges reach."""
-    calibrator = Calibrator(spec)
-    calibrator.freeze()
-    for name, loop in spec.loops.estimators.items():
-        ends = sorted(loop.decode(word) for word in (loop.estimate.low, loop.estimate.high))
-        calibrator.load(**{name: float(np.clip(getattr(converter, name)[1], *ends))})
-    return calibrator
+    return coherent_figures(Converter(bits).sample(tone, samples), tone.frequency)[0]
 
 
 def read_tones(spec: Spec, grid: Grid, converter: Converter, amplitude: float | None = None) -> list[Reading]:
     """A reading for each of the grid's tones. The amplitude is one LSB under full scale unless given."""
-    calibrator = Calibrator(spec) if grid.settle else _frozen_at(spec, converter)
-    # An even count keeps the channels in step when the next tone follows.
-    lead = 2 * -(-(grid.settle + spec.latency + spec.datapath.group_delay) // 2)
+    calibrator = Calibrator(spec) if grid.settle else mismatch.frozen_at(spec, converter)
+    # Whole rounds keep the channels in step when the next tone follows.
+    lead = mismatch.whole_rounds(grid.settle + spec.latency + spec.frame.group_delay, spec)
+    first = spec.adc.first_channel
     readings = []
     for frequency in grid.tones(spec):
         tone = _tone(spec.adc.bits, frequency, amplitude)
@@ -164,13 +160,18 @@ def read_tones(spec: Spec, grid: Grid, converter: Converter, amplitude: float | 
             calibrator.reset()
         last_chunk = lead - lead % _CHUNK
         for start in range(0, last_chunk, _CHUNK):
-            calibrator.process(converter.sample(tone, _CHUNK, start))
-        codes = converter.sample(tone, lead - last_chunk + grid.samples, last_chunk)
+            calibrator.process(converter.sample(tone, _CHUNK, first + start))
+        codes = converter.sample(tone, lead - last_chunk + grid.samples, first + last_chunk)
         record = calibrator.process(codes).output[-grid.samples :]
-        readings.append(Reading(coherent_sndr(record, frequency), frequency, converter.skew[1]))
+        sndr_db, sfdr_db, image_dbc = coherent_figures(record, frequency, converter.channels)
+        readings.append(Reading(sndr_db, frequency, converter.skew[1], sfdr_db, image_dbc))
     return readings
+
+
+def read_skew(spec: Spec, grid: Grid, skew: float) -> list[Reading]:
+    return read_tones(spec, grid, mismatch.skewed_converter(spec, skew), mismatch.amplitude_for(spec))
 
 
 def read_grid(spec: Spec, grid: Grid) -> Iterable[Reading]:
     for skew in grid.skews_for(spec.corrector.skew_range):
-        yield from read_tones(spec, grid, Converter(spec.adc.bits, skew=(0, skew)))
+        yield from read_skew(spec, grid, skew)
