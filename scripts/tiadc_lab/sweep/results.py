@@ -131,6 +131,11 @@ class Results:
     @property
     def warnings(self) -> list[str]:
         notes = []
+        if self.method.version == 1:
+            notes.append(
+                "This sweep is of format 1, so it has no SFDR or image, and keeps its preset as it was when "
+                "it began. Give --overwrite to measure it afresh."
+            )
         if not self.method.grid.skews and self.skew_range > _FAR_WIDER * self.skews_covered[1]:
             notes.append(
                 f"The core's range is ±{self.skew_range:g} samples, but the skews stopped at "
