@@ -6,12 +6,11 @@ import pytest
 from tiadc import Calibrator, InputError, Spec
 from tiadc.converter import Converter
 from tiadc.metrics import sndr
-from tiadc_lab.optimize import optimize, ranking, run, search
+from tiadc_lab.optimize import chopper, optimize, ranking, run
 from tiadc_lab.optimize.confirmation import confirm
 from tiadc_lab.optimize.cost import Area
 from tiadc_lab.optimize.prediction import error_budget, extra_bits, fixed_errors
-from tiadc_lab.optimize.requirement import SOURCE, TAPS, Requirement
-from tiadc_lab.optimize.search import Candidate
+from tiadc_lab.optimize.requirement import SOURCE, TAPS, Candidate, Requirement
 from tiadc_lab.sweep.workers import Workers
 
 QUIET = {"workers": 1, "show_progress": False}
@@ -128,7 +127,7 @@ def test_the_budget_blames_the_word_that_is_short(key, value, cause):
 
 def test_a_core_that_fails_bit_true_does_not_win():
     need = Requirement.of("paper-10", {}, bits=8)
-    good = search.generous(need, {**ONE_FAMILY, TAPS: 21})
+    good = chopper.generous(need, {**ONE_FAMILY, TAPS: 21})
     flattered = Candidate({**good.choice, TAPS: 7}, 0.1)
     assert run._first_confirmed(need, [flattered, good], Workers(1), False)[0].choice == good.choice
 

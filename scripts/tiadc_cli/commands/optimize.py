@@ -31,13 +31,14 @@ def command(
 ) -> None:
     """Find the cheapest core that meets a requirement.
 
-    Searches the corrector's form, taps and word lengths, confirms the winner bit-true, and writes
-    spec.toml, cost.png and report.html. SPEC gives the loops, the detector and the ports. A key
-    given with --set is not searched.
+    Searches the corrector's form or stages, taps and word lengths, confirms the winner bit-true, and writes
+    spec.toml, cost.png and report.html. SPEC gives the family, the channels, the loops and the
+    ports. A key given with --set is not searched.
 
     \b
     Examples:
       tiadc optimize --bits 12 --band 0.45 --skew 0.01 -o core
+      tiadc optimize spectral-12 --set adc.channels=4 --objective taps -o core
       tiadc optimize full-14 --skew 0.02 --loss 0.5 --set stream.lanes=8 -o core
     """
     from tiadc.spec.presets import DEFAULT_PRESET
@@ -46,4 +47,4 @@ def command(
 
     overrides = dict(map(parse_assignment, settings))
     optimum = optimize(directory, DEFAULT_PRESET if source is None else source, overrides, **request)
-    report(as_json, optimum.to_dict(), optimum.summary())
+    report(as_json, optimum.facts(), optimum.text())

@@ -1,7 +1,7 @@
 """Finds the cheapest core that meets a requirement, and confirms it on the bit-true model.
 
 optimum = optimize(Path("core"), bits=12, band=0.45, skew=0.01)
-print(optimum.summary())
+print(optimum.text())
 """
 
 from tiadc_lab.optimize.optimum import Optimum

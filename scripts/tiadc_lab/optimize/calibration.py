@@ -56,8 +56,9 @@ def fit_weights(specs: Sequence[Spec], counts: Sequence[int], names: Iterable[st
 
 def _describe(spec: Spec) -> str:
     keys = spec.corrector
-    form = f"{spec.adc.bits} bits, {keys.taps} taps, {keys.coefficients}, {keys.structure}"
-    return f"{form}, {spec.stream.lanes} lanes, {len(spec.loops.estimators)} loops"
+    form = f"{keys.coefficients}, {keys.structure}" if spec.family == "chopper" else f"{keys.stages} stages"
+    sizes = f"{spec.stream.lanes} lanes, {len(spec.frame.estimates)} estimates"
+    return f"{spec.adc.bits} bits, {keys.taps} taps, {form}, {sizes}"
 
 
 @click.command(help=__doc__)

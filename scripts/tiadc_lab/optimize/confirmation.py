@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from tiadc.spec import Spec
-from tiadc_lab.optimize.prediction import extra_bits, fixed_errors
-from tiadc_lab.sweep.trial import Grid, Reading, band_frequencies, ideal_sndr, read_skew
+from tiadc_lab.optimize.search import search_for
+from tiadc_lab.sweep.mismatch import amplitude_for, skewed_converter
+from tiadc_lab.sweep.trial import Grid, Reading, band_frequencies, ideal_sndr, read_tones
 from tiadc_lab.sweep.workers import Workers
 
 TONES_PER_TAP = 2
 EVEN_SKEWS = 21
-SUSPECTS = 8  # skews and tones added where the prediction is worst
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,11 @@ class Confirmation:
 
 
 def confirm(spec: Spec, skew: float, samples: int, workers: Workers) -> Confirmation:
-    """An even grid can step over a table's worst entry, so the points predicted worst are added to it."""
-    errors = fixed_errors(spec, skew, thorough=True)
-    losses = errors.losses(extra_bits(spec))
-    suspects = np.argsort(losses.max(axis=1), kind="stable")[-SUSPECTS:]
-    tones = band_frequencies(spec.adc.nyquist_zone, spec.corrector, TONES_PER_TAP * spec.corrector.taps + 32)
-    grid = Grid((*tones, *errors.frequencies[losses[suspects].argmax(axis=1)]), samples=samples)
-    skews = np.unique([*np.linspace(-skew, skew, EVEN_SKEWS), *errors.skews[suspects]]).tolist()
-    rows = workers.map(partial(read_skew, spec, grid), skews)
-    return Confirmation([each for row in rows for each in row], ideal_sndr(spec.adc.bits, samples), samples)
+    """On an even grid, and on the tones and converters that the search suspects."""
+    tones, converters = search_for(spec.family).suspects(spec, skew)
+    even = band_frequencies(spec.adc.nyquist_zone, spec.corrector, TONES_PER_TAP * spec.corrector.taps + 32)
+    grid, amplitude = Grid((*even, *tones), samples=samples), amplitude_for(spec)
+    converters += [skewed_converter(spec, each) for each in np.linspace(-skew, skew, EVEN_SKEWS).tolist()]
+    rows = workers.map(partial(read_tones, spec, grid, amplitude=amplitude), list(dict.fromkeys(converters)))
+    ideal_db = ideal_sndr(spec.adc.bits, samples, amplitude)
+    return Confirmation([each for row in rows for each in row], ideal_db, samples)

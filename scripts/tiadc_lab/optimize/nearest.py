@@ -7,9 +7,8 @@ from functools import partial
 from typing import Any
 
 from tiadc.errors import SpecError
-from tiadc_lab.optimize.prediction import thorough_loss
-from tiadc_lab.optimize.requirement import DESIGN, SEARCHED, SOURCE, TAPS, Requirement
-from tiadc_lab.optimize.search import LADDER, Candidate, generous
+from tiadc_lab.optimize.requirement import SEARCHED, Candidate, Requirement
+from tiadc_lab.optimize.search import search_for
 from tiadc_lab.sweep.workers import Workers
 
 SLACK_DB = 0.03  # so that what is offered will also be confirmed
@@ -17,21 +16,14 @@ _BANDS = (0.49, 0.485, 0.48, 0.47, 0.46, 0.45, 0.43, 0.4, 0.35, 0.3, 0.2, 0.1, 0
 _SKEWS = tuple(round(m * 10.0**e, 6) for e in range(-1, -5, -1) for m in (7, 5, 4, 3, 2, 1.5, 1))
 
 
-def roomiest(need: Requirement, slack: float = 0.0) -> list[Candidate]:
-    """Cores with long words and ever longer filters, up to the first that passes a thorough prediction."""
-    found = []
-    for taps in need.choices(TAPS, LADDER):
-        if candidate := generous(need, {SOURCE: "farrow", DESIGN: "minimax", TAPS: taps}):
-            found.append(replace(candidate, loss_db=thorough_loss(need.spec(candidate.choice), need.skew)))
-            if found[-1].loss_db <= need.target - slack:
-                break
-    return found
+def _roomiest(need: Requirement) -> list[Candidate]:
+    return search_for(need.family).roomiest(need, SLACK_DB)
 
 
 def _possible(need: Requirement, field: str, value: Any) -> bool:
     eased = replace(need, **{field: value})
     try:
-        return any(each.loss_db <= eased.target - SLACK_DB for each in roomiest(eased, SLACK_DB))
+        return any(each.loss_db <= eased.target - SLACK_DB for each in _roomiest(eased))
     except SpecError:
         return False
 
@@ -41,7 +33,7 @@ def _least_loss(need: Requirement, start: float) -> float:
     loss = start
     while True:
         eased = replace(need, loss=math.ceil(100 * loss) / 100)
-        least = min((each.loss_db for each in roomiest(eased, SLACK_DB)), default=0.0)
+        least = min((each.loss_db for each in _roomiest(eased)), default=0.0)
         loss = least + SLACK_DB + eased.margin
         if loss <= eased.loss:
             return eased.loss
@@ -59,7 +51,7 @@ def explain(need: Requirement, least_loss: float, workers: Workers) -> str:
     """`least_loss` is the best that any core reached."""
     loss = _least_loss(need, max(least_loss + need.margin, need.loss) + SLACK_DB)
     options = [f"--loss {loss:g}", *filter(None, workers.map(partial(_ease, need), ["band", "skew", "bits"]))]
-    pinned = [key for key in SEARCHED if key in need.fixed]
+    pinned = [key for key in SEARCHED[need.family] if key in need.fixed]
     return (
         f"no core gives {need}. The nearest possible is {', or '.join(options)}."
         + f" Or leave {', '.join(pinned)} to the search." * bool(pinned)

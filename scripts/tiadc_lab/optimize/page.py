@@ -1,44 +1,56 @@
 """The plot of cost against taps, and the HTML page of an optimisation."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter, StrMethodFormatter
 
 from tiadc_lab.optimize.cost import COST_FORMULA
-from tiadc_lab.optimize.optimum import FORMS, PLOT, REPORT, SPEC, Optimum
+from tiadc_lab.optimize.optimum import PLOT, REPORT, SPEC, Optimum
 from tiadc_lab.optimize.ranking import TIE
-from tiadc_lab.optimize.requirement import OBJECTIVES, SEARCHED, SOURCE, TAPS
+from tiadc_lab.optimize.requirement import OBJECTIVES, SEARCHED, TAPS
 from tiadc_lab.reporting import plots
 from tiadc_lab.reporting.html import Page
 
 _CAUSES = {
     "noise_gain": "the converter's noise through the filters; it grows with the skew",
+    "stages": "the stages and the derivatives that are left out",
     "filter_length": "the image that exact coefficients leave",
-    "table_step": "the estimate is up to half a step from the true skew",
+    "table_step": "an estimate is up to half a step from the true value",
     "coefficient_rounding": "word length, and a polynomial's order",
-    "output_rounding": "the output, and a Farrow form's sub-filters",
+    "output_rounding": "the output, and the samples on their way to it",
 }
+
+
+@contextmanager
+def plotted(optimum: Optimum) -> Iterator[Figure]:
+    """The figure, while the plots' style holds."""
+    with plots.figure(rows=2) as (figure, (top, bottom)):
+        _draw_costs(top, optimum)
+        _draw_confirmation(bottom, optimum)
+        yield figure
 
 
 def write_report(optimum: Optimum, directory: Path) -> None:
     need = optimum.requirement
-    with plots.figure(rows=2) as (figure, (top, bottom)):
-        _draw_costs(top, optimum)
-        _draw_confirmation(bottom, optimum)
+    searched = SEARCHED[need.family]
+    with plotted(optimum) as figure:
         plot = plots.save(figure, directory / PLOT)
 
     page = Page(f"The {OBJECTIVES[need.objective]} for {need}").verdict(optimum.verdict())
     page.figure(plot, f"Cost is {COST_FORMULA}. The winner was confirmed on {optimum.confirmation}.")
     page.heading("Error budget").text(
-        "How far the predicted worst-case loss grows as each cause joins those above it. "
+        "How far the worst-case loss grows as each cause joins those above it. "
         "A rounding that happens to help at the worst point shows as less than zero."
     )
     rows = [[name.replace("_", " "), f"{loss:.3f}", _CAUSES[name]] for name, loss in optimum.budget.items()]
-    rows.append(["total, predicted", f"{sum(optimum.budget.values()):.3f}", ""])
+    rows.append(["total, in the search", f"{sum(optimum.budget.values()):.3f}", ""])
     rows.append(
-        ["total, bit-true", f"{optimum.confirmation.loss_db:.3f}", "the worst of many finite records"]
+        ["total, confirmed", f"{optimum.confirmation.loss_db:.3f}", "the worst of many finite records"]
     )
     page.table(["Cause", "dB", "Meaning"], rows, marked=[len(rows) - 1])
 
@@ -47,12 +59,12 @@ def write_report(optimum: Optimum, directory: Path) -> None:
         f"Costs within {TIE:.0%} of the least are a tie, which the shortest filter wins. "
         "Only the winner, in bold, was confirmed bit-true."
     )
-    names = [key.split(".")[1].replace("_", " ").capitalize() for key in SEARCHED]
+    names = [key.split(".")[1].replace("_", " ").capitalize() for key in searched]
     page.table(
         [*names, "Loss (dB)", "LUTs", "Flip-flops", "Multipliers", "Block RAMs", "Cost"],
         (
             [
-                *map(each.choice.get, SEARCHED),
+                *map(each.choice.get, searched),
                 f"{each.loss_db:.2f}",
                 *vars(each.area).values(),
                 each.area.cost,
@@ -66,12 +78,9 @@ def write_report(optimum: Optimum, directory: Path) -> None:
 
 
 def _draw_costs(axes: Axes, optimum: Optimum) -> None:
-    for source, color in zip(FORMS, (plots.BLUE, plots.GREEN, plots.ORANGE), strict=True):
-        points = [
-            (each.choice[TAPS], each.area.cost) for each in optimum.priced if each.choice[SOURCE] == source
-        ]
-        if points:
-            axes.plot(*zip(*points, strict=True), "o", color=color, alpha=0.6, label=FORMS[source])
+    for form in sorted({each.form for each in optimum.priced}):
+        points = [(each.choice[TAPS], each.area.cost) for each in optimum.priced if each.form == form]
+        axes.plot(*zip(*points, strict=True), "o", alpha=0.6, label=form)
     winner = optimum.winner
     least = min(each.area.cost for each in (winner, *optimum.priced))
     axes.axhspan(least, least * (1 + TIE), color=plots.GREY, alpha=0.15, label="a tie")

@@ -1,4 +1,4 @@
-"""A frozen core's loss, from its filters' frequency response. It takes milliseconds, and has no scatter.
+"""A frozen chopper core's loss, from its filters' response. It takes milliseconds, and has no scatter.
 
 A tone leaves the corrector with an image, the converter's noise passes through the filters, and
 each rounding adds noise of its own. Powers here are in units of an ideal converter's noise.
@@ -14,8 +14,9 @@ from tiadc.design.structures import stages
 from tiadc.kernel.chopper import coefficients
 from tiadc.spec import Spec
 from tiadc.spec.chopper.blocks import block_parameters
-from tiadc.spec.chopper.defaults import MAX_EXTRA_OUTPUT_BITS, corrector_design
+from tiadc.spec.chopper.defaults import corrector_design
 from tiadc.spec.keys import Settings
+from tiadc.spec.limits import MAX_EXTRA_OUTPUT_BITS
 from tiadc.support.arrays import Complexes, Floats, Ints
 from tiadc_lab.sweep.trial import band_frequencies
 
@@ -114,18 +115,22 @@ def _steps(spec: Spec, skew: float, thorough: bool) -> tuple[Ints, Floats]:
     return np.repeat(words, 2), np.clip(skews, -skew, skew)
 
 
-def fixed_errors(spec: Spec, skew: float, thorough: bool = False) -> Errors:
-    """With the words that the bit-true model multiplies by."""
-    estimates, skews = _steps(spec, skew, thorough)
+def quantised_taps(spec: Spec, estimates: Ints) -> tuple[Floats, Floats | float]:
+    """The taps that the bit-true model applies at each estimate, and the noise of its roundings."""
     table, block = spec.datapath.table, coefficients.configure(block_parameters(spec)["coefficients"])
     words = np.zeros((len(estimates), table.words), np.int32)
     for estimate, row in zip(estimates.tolist(), words, strict=True):
         coefficients.run(block, estimate, row)
     values = words * table.word.step
     if spec.corrector.coefficients != "farrow":
-        return Errors.of(design_of(spec), spec.adc.bits, values, skews, thorough)
+        return values, 0
     # Each sub-filter is rounded too, one bit below the output, and then scaled by its power.
-    rows, roundings = values @ (table.values * table.format.step), np.sum(values**2, axis=1) / 4
+    return values @ (table.values * table.format.step), np.sum(values**2, axis=1) / 4
+
+
+def fixed_errors(spec: Spec, skew: float, thorough: bool = False) -> Errors:
+    estimates, skews = _steps(spec, skew, thorough)
+    rows, roundings = quantised_taps(spec, estimates)
     return Errors.of(design_of(spec), spec.adc.bits, rows, skews, thorough, roundings)
 
 

@@ -3,8 +3,7 @@
 from dataclasses import dataclass
 
 from tiadc_lab.optimize.cost import Area, estimate_area
-from tiadc_lab.optimize.requirement import SOURCE, TAPS, Requirement
-from tiadc_lab.optimize.search import Candidate
+from tiadc_lab.optimize.requirement import SOURCE, TAPS, Candidate, Requirement
 
 # Cost is nearly flat in the number of taps, and the cost model cannot tell cores apart that are this close.
 TIE = 0.08
@@ -28,11 +27,13 @@ def lean(candidates: list[Candidate]) -> list[Candidate]:
     """Those that no other of their form undercuts in every length. Only they are worth a price."""
 
     def undercuts(one: Candidate, other: Candidate) -> bool:
-        if one.choice.get(SOURCE) != other.choice.get(SOURCE):
+        if one.form != other.form:
             return False
         if one.choice.get(SOURCE) in _MULTIPLIER_A_TAP and one.choice[TAPS] < other.choice[TAPS]:
             return True
-        gaps = [other.choice[key] - value for key, value in one.choice.items() if isinstance(value, int)]
+        gaps = [
+            other.choice.get(key, 0) - value for key, value in one.choice.items() if isinstance(value, int)
+        ]
         return min(gaps) >= 0 < max(gaps)
 
     return [each for each in candidates if not any(undercuts(other, each) for other in candidates)]

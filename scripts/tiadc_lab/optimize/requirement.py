@@ -11,19 +11,67 @@ from tiadc.design.ideal import zone_factor
 from tiadc.errors import InputError
 from tiadc.spec import Spec
 from tiadc.spec.chopper.defaults import MAX_ZONE_SKEW, corrector_design, with_defaults
+from tiadc.spec.families import Family, family_of
 from tiadc.spec.keys import Settings
 from tiadc.spec.sources import flatten, read_source, validate
+from tiadc.spec.spectral.defaults import MAX_CONTRACTION
 
 SOURCE, DESIGN, TAPS, ORDER = (f"corrector.{name}" for name in ("coefficients", "design", "taps", "order"))
 COEF_BITS, SKEW_BITS, OUTPUT_BITS = "corrector.coef_bits", "corrector.skew_bits", "stream.output_bits"
-SEARCHED = (SOURCE, DESIGN, TAPS, ORDER, COEF_BITS, SKEW_BITS, OUTPUT_BITS)
-RANGE = "corrector.skew_range"
+STAGES = "corrector.stages"
+# The cascade's lengths, by the entry of the error budget that each belongs to.
+CASCADE_GROUPS = {
+    "stages": (STAGES, ORDER),
+    "filter_length": (TAPS, "corrector.early_taps", "corrector.term_taps"),
+    "table_step": (SKEW_BITS, "corrector.gain_bits", "corrector.term_bits"),
+    "coefficient_rounding": (COEF_BITS,),
+    "output_rounding": (
+        "corrector.trim_bits",
+        "corrector.sample_bits",
+        "corrector.derivative_bits",
+        OUTPUT_BITS,
+    ),
+}
+SEARCHED = {
+    "chopper": (SOURCE, DESIGN, TAPS, ORDER, COEF_BITS, SKEW_BITS, OUTPUT_BITS),
+    "spectral": tuple(key for keys in CASCADE_GROUPS.values() for key in keys),
+}
+FORMS = {"farrow": "Farrow form", "calculated": "calculated taps", "lut": "look-up table"}
+RANGE, RATED = "corrector.skew_range", "corrector.rated_share"
 # A resolved spec file holds these, but they must follow the new corrector.
-_REDERIVED = (RANGE, "detector.bits", "stream.latency", "loop.delay")
+_REDERIVED = (RANGE, RATED, "detector.bits", "stream.latency", "loop.delay")
 OBJECTIVES = {"cost": "cheapest core", "taps": "shortest filter"}
 HEADROOM = 1.1  # so that the loop does not rest on its limit at the largest skew
 LEAST_RANGE = 1e-4
 _FEWEST_SAMPLES, _MOST_SAMPLES = 1 << 15, 1 << 18
+
+Choice = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """Values for the searched keys, and the loss that the search expects of them."""
+
+    choice: Choice
+    loss_db: float
+
+    @staticmethod
+    def of(spec: Spec, loss_db: float) -> "Candidate":
+        keys = spec.corrector
+        unused = {
+            ORDER: spec.family == "chopper" and keys.coefficients == "lut",
+            "corrector.early_taps": keys.stages == 1,
+            "corrector.term_taps": keys.order == 1,
+            "corrector.term_bits": keys.terms == 2,
+        }
+        return Candidate({key: spec[key] for key in SEARCHED[spec.family] if not unused.get(key)}, loss_db)
+
+    @property
+    def form(self) -> str:
+        """Designs of one form differ in their lengths alone."""
+        if stages := self.choice.get(STAGES):
+            return f"{stages} stage{'s' * (stages > 1)}"
+        return FORMS[self.choice[SOURCE]]
 
 
 def _scatter_db(samples: int) -> float:
@@ -45,7 +93,7 @@ class Requirement:
     @classmethod
     def of(
         cls,
-        source: str | os.PathLike[str],
+        source: Spec | str | os.PathLike[str],
         overrides: Mapping[str, Any],
         *,
         bits: int | None = None,
@@ -60,9 +108,9 @@ class Requirement:
             raise InputError(f"the largest skew is {skew}. Give its size in samples, above 0, as in 0.01.")
         if not 0 < loss <= 60:
             raise InputError(f"the allowed loss is {loss} dB. Give a number above 0, and at most 60.")
-        inherited = {
-            key: value for key, value in read_source(source).items() if key not in SEARCHED + _REDERIVED
-        }
+        free = (*_REDERIVED, *SEARCHED["chopper"], *SEARCHED["spectral"])
+        given = source.given if isinstance(source, Spec) else read_source(source)
+        inherited = {key: value for key, value in given.items() if key not in free}
         fixed = inherited | {key: value for key, value in flatten(overrides).items() if value != "auto"}
         asked = {
             key: value
@@ -75,15 +123,25 @@ class Requirement:
         requirement = cls(settings.adc.bits, settings.corrector.band, skew, loss, fixed, objective)
         if skew > requirement._reach:
             raise InputError(
-                f"no core corrects a skew of {skew} samples in Nyquist zone {settings.adc.nyquist_zone}. "
+                f"no core of this family corrects a skew of {skew} samples in Nyquist zone "
+                f"{settings.adc.nyquist_zone}. "
                 f"The nearest possible is {requirement._reach}. Give the skew as a fraction of 1/fs."
             )
-        requirement.settings({})
+        if requirement.family == "chopper":
+            requirement.settings({})
+        else:
+            requirement.spec({})
         return requirement
+
+    @property
+    def family(self) -> Family:
+        return family_of(self.fixed.get("loop.estimator", "chopper"))
 
     @property
     def _reach(self) -> float:
         zone = self.fixed.get("adc.nyquist_zone", 1)
+        if self.family == "spectral":
+            return math.floor(1e4 * MAX_CONTRACTION / (math.pi * zone)) / 1e4
         return math.floor(1e4 * MAX_ZONE_SKEW / abs(2 * zone_factor(zone) - 1)) / 1e4
 
     @property
@@ -109,7 +167,8 @@ class Requirement:
     def keys(self, choice: Mapping[str, Any]) -> dict[str, Any]:
         skew_range = min(max(float(f"{self.skew * HEADROOM:.3g}"), LEAST_RANGE), self._reach)
         asked = {"adc.bits": self.bits, "corrector.band": self.band}
-        return {RANGE: skew_range, **choice, **self.fixed, **asked}
+        rated = {RATED: 1.0} if self.family == "spectral" else {}
+        return {RANGE: skew_range, **rated, **choice, **self.fixed, **asked}
 
     def spec(self, choice: Mapping[str, Any]) -> Spec:
         return Spec.from_dict(self.keys(choice))

@@ -7,23 +7,23 @@ from pathlib import Path
 from typing import Any
 
 from tiadc.errors import InputError
+from tiadc.spec import Spec
 from tiadc.spec.presets import DEFAULT_PRESET
 from tiadc.support.files import make_directory, write_text
 from tiadc.support.ledger import delivering
-from tiadc_lab.optimize import nearest, search
+from tiadc_lab.optimize import nearest
 from tiadc_lab.optimize.confirmation import Confirmation, confirm
 from tiadc_lab.optimize.optimum import SPEC, Optimum
-from tiadc_lab.optimize.prediction import error_budget, thorough_loss
 from tiadc_lab.optimize.ranking import Priced, lean, preferred, price
-from tiadc_lab.optimize.requirement import DESIGN, SOURCE, TAPS, Requirement
-from tiadc_lab.optimize.search import Candidate
+from tiadc_lab.optimize.requirement import Candidate, Requirement
+from tiadc_lab.optimize.search import search_for
 from tiadc_lab.reporting.progress import progress
 from tiadc_lab.sweep.workers import Workers, one_blas_thread
 
 
 def optimize(
-    directory: str | os.PathLike[str],
-    source: str | os.PathLike[str] = DEFAULT_PRESET,
+    directory: str | os.PathLike[str] | None = None,
+    source: Spec | str | os.PathLike[str] = DEFAULT_PRESET,
     overrides: Mapping[str, Any] | None = None,
     *,
     bits: int | None = None,
@@ -34,42 +34,42 @@ def optimize(
     workers: int | None = None,
     show_progress: bool = True,
 ) -> Optimum:
-    """Write `spec.toml`, `cost.png` and `report.html` for the cheapest core within `loss` dB of ideal.
+    """Find the best core within `loss` dB of ideal. A `directory` gets its spec, a plot and a report.
 
-    The loops, detector and ports are those of `source`, as are `bits` and `band` if left out. Keys in
+    The family, loops and ports are those of `source`, as are `bits` and `band` if left out. Keys in
     `overrides` are not searched. Raises `InputError`, with the nearest possible, if no core will do.
     """
-    directory = Path(directory)
+    folder = None if directory is None else Path(directory)
     need = Requirement.of(
         source, overrides or {}, bits=bits, band=band, skew=skew, loss=loss, objective=objective
     )
-    if Path(source).resolve() == (directory / SPEC).resolve():
+    if folder and not isinstance(source, Spec) and Path(source).resolve() == (folder / SPEC).resolve():
         raise InputError(f"the answer would replace {source}, which it starts from. Choose another folder.")
     with Workers(workers) as pool, one_blas_thread():
-        make_directory(directory)
+        if folder:
+            make_directory(folder)
         candidates = _search(need, pool, show_progress)
         winner, confirmation, priced = _first_confirmed(need, candidates, pool, show_progress)
         spec = need.spec(winner.choice)
-        budget = error_budget(spec, skew)
-        optimum = Optimum(directory, need, spec, winner, confirmation, budget, len(candidates), priced)
+        budget = search_for(need.family).budget(need, winner)
+        optimum = Optimum(folder, need, spec, winner, confirmation, budget, len(candidates), priced)
+    if folder:
+        from tiadc_lab.optimize.page import write_report  # the workers have no use for Matplotlib
 
-    from tiadc_lab.optimize.page import write_report  # the workers have no use for Matplotlib
-
-    with delivering(directory, "optimize") as stage:
-        write_text(stage / SPEC, f"# From `tiadc optimize`: {need}.\n{spec.to_toml()}")
-        write_report(optimum, stage)
+        with delivering(folder, "optimize") as stage:
+            write_text(stage / SPEC, f"# From `tiadc optimize`: {need}.\n{spec.to_toml()}")
+            write_report(optimum, stage)
     return optimum
 
 
 def _search(need: Requirement, pool: Workers, show: bool) -> list[Candidate]:
+    search = search_for(need.family)
     families = search.families(need)
-    with progress("Search", len(families), "filter", show=show and bool(families)) as advance:
+    with progress("Search", len(families), "walk", show=show and bool(families)) as advance:
         walks = pool.map(partial(search.explore, need), families, advance)
     found = [candidate for walk in walks for candidate in walk]
     if not any(each.loss_db <= need.target for each in found):
-        found += nearest.roomiest(need)
-    if not found:
-        need.spec({SOURCE: "farrow", DESIGN: "minimax", TAPS: search.LADDER[0]})  # raises with the reason
+        found += search.roomiest(need)
     return list({str(each.choice): each for each in found}.values())
 
 
@@ -77,7 +77,7 @@ def _first_confirmed(
     need: Requirement, candidates: list[Candidate], pool: Workers, show: bool
 ) -> tuple[Priced, Confirmation, list[Priced]]:
     """The winner, its readings, and the designs that it beat."""
-    margin, left = need.margin, list(candidates)
+    search, margin, left = search_for(need.family), need.margin, list(candidates)
     prices: dict[str, Priced] = {}
     with progress("Confirm", None, "core", show=show) as advance:
         while leanest := lean([each for each in left if each.loss_db + margin <= need.loss]):
@@ -87,7 +87,7 @@ def _first_confirmed(
             best = preferred(priced, need.objective)
             left = [each for each in left if each.choice != best.choice]
             spec = need.spec(best.choice)
-            predicted = thorough_loss(spec, need.skew)
+            predicted = search.thorough(need, best)
             if predicted + margin > need.loss:
                 continue
             confirmation = confirm(spec, need.skew, need.samples, pool)
@@ -97,7 +97,7 @@ def _first_confirmed(
             # Its neighbours would most likely miss by as much.
             margin = confirmation.loss_db - predicted
         # The nearest possible is judged by these, so an offer holds even where the search falls short.
-        for candidate in nearest.roomiest(need, nearest.SLACK_DB)[-1:]:
+        for candidate in search.roomiest(need, nearest.SLACK_DB)[-1:]:
             if candidate.loss_db <= need.target:
                 confirmation = confirm(need.spec(candidate.choice), need.skew, need.samples, pool)
                 if confirmation.loss_db <= need.loss:
