@@ -59,6 +59,18 @@ def directory_option(
     return click.option("-o", "--output", "directory", type=kind, metavar="DIR", help=about, **choice)
 
 
+def plot_option(subject: str) -> Callable[[Command], Command]:
+    """Add `--plot FILE`, as `plot`."""
+
+    def check(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
+        if path and path.suffix not in (".png", ".svg", ".pdf"):
+            raise click.BadParameter(f"{path} should end in .png, .svg or .pdf.")
+        return path
+
+    kind = click.Path(path_type=Path, dir_okay=False)
+    return click.option("--plot", type=kind, callback=check, metavar="FILE", help=f"Draw {subject}.")
+
+
 def load_spec(source: str | None, settings: tuple[str, ...]) -> "Spec":
     from tiadc.spec import Spec
     from tiadc.spec.presets import DEFAULT_PRESET

@@ -1,0 +1,1 @@
+"""What a core's filters do across the band."""
