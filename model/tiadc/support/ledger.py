@@ -23,6 +23,7 @@ from tiadc.support import mover
 from tiadc.support.files import STAGE_PATTERN, make_directory, naming, write_text
 
 FORMAT_VERSION = 1
+_PLAN = "plan.json"
 
 Checksums = dict[str, str]
 
@@ -63,7 +64,8 @@ def delivering(
             _deliver(stage, directory, directory / f".tiadc-{owner}.json", earlier, locks)
         new_folders = []
     finally:
-        shutil.rmtree(stage, ignore_errors=True)
+        if not os.path.lexists(stage / _PLAN):  # from then on the stage is the mover's, which may be at work
+            shutil.rmtree(stage, ignore_errors=True)
         with suppress(OSError):
             for folder in new_folders:
                 folder.rmdir()
@@ -111,7 +113,7 @@ def _deliver(stage: Path, directory: Path, ledger: Path, earlier: Earlier, locks
     for path, aside in asides.items():
         why = "was edited, or is not from this command"
         sys.stderr.write(f"tiadc: warning: {path} {why}, so it is kept as {aside.name}.\n")
-    _hand_over(write_text(stage / "plan.json", plan), locks)
+    _hand_over(write_text(stage / _PLAN, plan), locks)
 
 
 def _hand_over(plan: Path, locks: list[int]) -> None:
@@ -124,7 +126,7 @@ def _hand_over(plan: Path, locks: list[int]) -> None:
         while child.returncode is None:
             try:
                 said = child.communicate()[1].decode(errors="replace")
-            except KeyboardInterrupt as error:  # the stage must stay until the mover is done with it
+            except KeyboardInterrupt as error:  # it takes a moment, and must not outlive us
                 interrupt = error
     if interrupt:
         raise interrupt
