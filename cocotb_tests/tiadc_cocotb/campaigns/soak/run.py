@@ -48,7 +48,7 @@ class SoakReport:
         counts = ", ".join(f"{name} {count:,}" for name, count in self.counts.items())
         return (
             f"No difference in {self.samples:,} samples, over {self.clocks:,} clocks.\n"
-            f"Counts: {counts}.\nLast skew estimate: {self.skew[1]:.6f}"
+            f"Counts: {counts}.\nLast skew estimate: {', '.join(f'{skew:.6f}' for skew in self.skew[1:])}"
         )
 
 
@@ -60,7 +60,7 @@ class _Model:
         self.counts = Counter(
             dict.fromkeys(["resets", "writes", *(str(flag.name).lower() for flag in Flag)], 0)
         )
-        self.skew = 0.0
+        self.skew = [0.0] * spec.adc.channels
 
     def answer(
         self, pieces: Iterator[stimuli.Piece], samples: int, progress: Callable[[int], object]
@@ -82,12 +82,15 @@ class _Model:
         flags = np.append(earlier_flags, columns["flags"])
         risen = flags[1:] & ~flags[:-1]
         risen = risen[risen != 0]
-        strobes = [column for name, column in columns.items() if name.endswith(("_write", "_clear"))]
+        frame = self._spec.frame
+        strobes = [
+            columns[f"ctl_{name}"] for name in (*frame.strobes, *(f"{n}_write" for n in frame.controls))
+        ]
         self.counts.update(resets=int(reset), writes=sum(int(np.count_nonzero(each)) for each in strobes))
         self.counts.update(
             {str(flag.name).lower(): int(np.count_nonzero(risen & flag.value)) for flag in Flag}
         )
-        self.skew = float(self._spec.loops.estimators["skew"].decode(columns["skew"][-1, 0]))
+        self.skew[1:] = self._spec.frame.estimates["skew"].decode(columns["skew"][-1]).tolist()
 
 
 def _checked_samples(samples: int) -> int:
@@ -118,7 +121,7 @@ def soak(
     equal = verdict.beats * spec.stream.lanes
     if not verdict.failure and equal < samples:
         raise ToolError(f"the Verilated core took only {equal:,} of {samples:,} samples. Run `tiadc doctor`.")
-    return SoakReport(equal, verdict.failure, verdict.clocks, dict(model.counts), [0.0, model.skew])
+    return SoakReport(equal, verdict.failure, verdict.clocks, dict(model.counts), model.skew)
 
 
 def verilated_rate(spec: Spec, samples: int = 1 << 22) -> float:

@@ -12,7 +12,6 @@ from tiadc.errors import InputError
 from tiadc.runtime.events import Event
 from tiadc.signals import Noise, Signal, Tone, coherent_frequency, in_zone
 from tiadc.spec import Spec
-from tiadc.spec.controls import control_formats
 from tiadc.support.arrays import Ints
 from tiadc.vectors.core_inputs import core_inputs, random_events
 from tiadc.vectors.hexfile import Columns
@@ -30,13 +29,16 @@ class Piece(NamedTuple):
 
 
 def steady(spec: Spec, frequency: float, skew: float) -> Iterator[Piece]:
-    """A tone one LSB under full scale, on the nearest odd bin, with skew alone and no control written."""
+    """A tone one LSB under full scale, on the nearest odd bin, with no control written.
+
+    The only mismatch is this skew, on every odd channel.
+    """
     if not (0 < frequency < np.inf and abs(skew) < 1):
         raise InputError(
             f"a steady tone cannot have frequency {frequency} and skew {skew}. "
             "Give a positive fraction of fs, and a fraction of a sample."
         )
-    converter = Converter(spec.adc.bits, skew=(0, skew))
+    converter = Converter(spec.adc.bits, skew=(0, skew) * (spec.adc.channels // 2))
     codes = converter.sample(converter.full_scale_tone(coherent_frequency(frequency, RECORD)), RECORD)
     return itertools.repeat(Piece(False, core_inputs(spec, [codes], [])))
 
@@ -48,46 +50,55 @@ def eventful(spec: Spec, seed: int) -> Iterator[Piece]:
     broken by input that the guard must hold on, and by writes to every control.
     """
     rng, period = np.random.default_rng(seed), spec.loop.period
+    whole = max(spec.stream.lanes, spec.adc.channels)  # beats, and rounds of the channels
     for era in itertools.count():
         calm, reset = era % 3 != 2, era % 7 == 6
         converter, signal = _converter(spec, rng), _signal(spec, rng, wideband=era % 5 == 4)
         length = SHORTEST_ERA * period * 2 ** rng.uniform(0, min(era / 4, ERA_DOUBLINGS))
-        position, events = 0, _resume(spec, rng)
+        position, events = 0, _resume(spec, rng) + _loads(spec, rng)
         while position < length:
             wanted = length if calm else period * 2 ** rng.uniform(0, 5)
-            samples = int(min(wanted, LONGEST_PIECE)) // spec.stream.lanes * spec.stream.lanes
+            samples = int(min(wanted, LONGEST_PIECE)) // whole * whole
             mishap = None if calm else rng.choice(["none", "input", "controls"])
             if mishap == "input":
                 codes = _bad_input(spec, rng, converter, samples)
             else:
                 codes = converter.sample(signal, samples, position)
             if mishap == "controls":
-                events += random_events(spec, rng, samples, len(control_formats(spec)) + 1)
+                events += random_events(
+                    spec, rng, samples, len(spec.frame.controls) + len(spec.frame.strobes)
+                )
             yield Piece(reset and not position, core_inputs(spec, [codes], events))
             position, events = position + samples, _resume(spec, rng) if mishap == "controls" else []
 
 
 def _resume(spec: Spec, rng: Generator) -> list[Event]:
     """Takes back whatever stops the loop. A fixed µ is drawn from those that converge within an era."""
-    quick = min(3 + spec.loop.delay.bit_length() + int(rng.integers(4)), spec.loop.mu_shift)
-    words = {
-        "freeze": 0,
-        "bypass": 0,
-        "mu_shift": spec.loop.mu_shift if spec.loop.acquisition == "fast" else quick,
-        "threshold": spec.loops.initial_threshold,
-    }
-    return [Event(0, name, word) for name, word in words.items() if name in control_formats(spec)]
+    words = {name: setting.reset for name, setting in spec.frame.settings.items()} | {"freeze": 0}
+    if "first_channel" in words:
+        words["first_channel"] = 0
+    if "mu_shift" in words:
+        quick = min(3 + spec.loop.delay.bit_length() + int(rng.integers(4)), spec.loop.mu_shift)
+        words["mu_shift"] = spec.loop.mu_shift if spec.loop.acquisition == "fast" else quick
+    return [Event(0, name, word) for name, word in words.items()]
+
+
+def _loads(spec: Spec, rng: Generator) -> list[Event]:
+    """A core with no estimator would otherwise spend its calm eras correcting nothing."""
+    estimates = spec.frame.estimates if spec.loop.estimator == "none" else {}
+    words = {name: varied(rng, each.word, len(each.initial)).tolist() for name, each in estimates.items()}
+    return [Event(0, name, tuple(row)) for name, row in words.items()]
 
 
 def _converter(spec: Spec, rng: Generator) -> Converter:
     """Now and then a mismatch lies beyond its range, and drives the estimate to its end."""
-    loop = spec.loop
-    offset, gain, skew = rng.uniform(-0.7, 0.7, 3) * rng.choice([1, 2], 3, p=[0.9, 0.1])
+    loop, shape = spec.loop, (3, spec.adc.channels - 1)
+    offset, gain, skew = rng.uniform(-0.7, 0.7, shape) * rng.choice([1, 2], (3, 1), p=[0.9, 0.1])
     return Converter(
         spec.adc.bits,
-        offset=(0, offset * loop.offset_range * loop.offset),
-        gain=(1, 1 + gain * loop.gain_range * loop.gain),
-        skew=(0, skew * spec.corrector.skew_range),
+        offset=(0, *(offset * loop.offset_range * loop.offset)),
+        gain=(1, *(1 + gain * loop.gain_range * loop.gain)),
+        skew=(0, *(skew * spec.corrector.skew_range)),
         noise=0.3,
         seed=int(rng.integers(2**31)),
     )
@@ -102,9 +113,13 @@ def _signal(spec: Spec, rng: Generator, wideband: bool) -> Signal:
 
 def _bad_input(spec: Spec, rng: Generator, converter: Converter, samples: int) -> Ints:
     """Silence, a level near the guard's threshold, clipping, a tone at fs/4, or any codes at all."""
-    faint = spec.guard.threshold * rng.uniform(0.3, 1.5) / converter.full_scale
+    faint = (
+        (spec.guard.threshold if spec.family == "chopper" else 1)
+        * rng.uniform(0.3, 1.5)
+        / converter.full_scale
+    )
     tones = [Tone(0.1, 0), Tone(0.1251, faint), Tone(0.1371, rng.uniform(1, 3)), Tone(0.25, 0.7, 1)]
     choice = rng.integers(len(tones) + 1)
     if choice == len(tones):
-        return varied(rng, spec.datapath.input, samples)
+        return varied(rng, spec.frame.input, samples)
     return converter.sample(tones[choice], samples)
