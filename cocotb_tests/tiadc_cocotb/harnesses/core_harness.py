@@ -27,7 +27,7 @@ class CoreHarness(Harness):
         self._status = list(status_ports(vectors.spec))
         self._bus = [name for name in outputs if "_axis_" not in name]
         self._words = [f"ctl_{name}" for name in control_formats(vectors.spec)]
-        self._strobes = [*(f"{name}_write" for name in self._words), "ctl_clear"]
+        self._strobes = [name for name in vectors.spec.frame.control_ports if name not in self._words]
         self._writing = {
             beat for name in self._strobes for beat in vectors.inputs[name][:, 0].nonzero()[0].tolist()
         }

@@ -86,6 +86,8 @@ def _plain_copy(rtl: Path, folder: Path) -> Path:
 
 def block_bench_name(vectors: VectorSet) -> str:
     block = vectors.interface.block
+    if vectors.spec.family == "spectral":
+        return f"spectral.{block}"
     return "fir" if block in vectors.spec.datapath.filters else block
 
 

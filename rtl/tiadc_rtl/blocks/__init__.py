@@ -3,6 +3,8 @@
 from tiadc.spec import Spec
 from tiadc.spec.chopper.blocks import block_parameters
 from tiadc.spec.interfaces import Interface
+from tiadc.spec.spectral import interfaces
+from tiadc_rtl.blocks import spectral
 from tiadc_rtl.blocks.block import Block
 from tiadc_rtl.blocks.chopper.accumulator import Accumulator
 from tiadc_rtl.blocks.chopper.chopper import Chopper
@@ -38,4 +40,6 @@ _CLASSES: dict[str, type[Block]] = {
 
 
 def make_block(spec: Spec, interface: Interface) -> Block:
+    if spec.family == "spectral":
+        return spectral.CLASSES[interface.block](interfaces.block_parameters(spec)[interface.name], interface)
     return _CLASSES[interface.block](block_parameters(spec)[interface.name], interface)

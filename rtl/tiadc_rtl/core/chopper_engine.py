@@ -4,14 +4,13 @@ from typing import Any
 
 from amaranth import Cat, Const, EnableInserter, Module, Signal
 from amaranth.lib import wiring
-from amaranth.lib.wiring import In, Out
 
 from tiadc.fixed import BIT
 from tiadc.spec import Spec
-from tiadc.spec.controls import control_formats, status_ports
-from tiadc.spec.interfaces import Port
+from tiadc.spec.controls import status_ports
 from tiadc_rtl.arithmetic.pipeline import Word, shape_of
-from tiadc_rtl.blocks.block import Block, port_shape
+from tiadc_rtl.blocks.block import Block
+from tiadc_rtl.core.engine import engine_controls, engine_members
 from tiadc_rtl.core.schedule import Schedule
 
 # A window's sum, and the time from which it holds for a frame.
@@ -23,20 +22,8 @@ class Engine(wiring.Component):
 
     def __init__(self, spec: Spec) -> None:
         self._spec = spec
-        path, lanes = spec.datapath, spec.stream.lanes
-        self._controls = (
-            control_formats(spec) | {f"load_{name}": BIT for name in path.estimates} | {"clear": BIT}
-        )
-        super().__init__(
-            {
-                "step": In(1),
-                "start": Out(1),
-                "codes": In(port_shape(Port(path.input, lanes))),
-                "corrected": Out(port_shape(Port(path.output, lanes))),
-                **{f"set_{name}": In(shape_of(word)) for name, word in self._controls.items()},
-                **{name: Out(shape_of(word)) for name, word in status_ports(spec).items()},
-            }
-        )
+        self._controls = engine_controls(spec)
+        super().__init__(engine_members(spec))
 
     def elaborate(self, platform: Any) -> Any:
         m = Module()

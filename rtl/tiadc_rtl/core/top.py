@@ -16,7 +16,10 @@ from tiadc_rtl.core.clocks import clockings
 from tiadc_rtl.core.controls import Controls
 from tiadc_rtl.core.crossing import Crossing
 from tiadc_rtl.core.registers import Registers
+from tiadc_rtl.core.spectral_engine import SpectralEngine
 from tiadc_rtl.core.stream import Stream
+
+_ENGINES = {"chopper": Engine, "spectral": SpectralEngine}
 
 
 def core_signature(spec: Spec) -> dict[str, wiring.Member]:
@@ -57,7 +60,7 @@ class Core(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         m.submodules.controls = controls = Controls(self.spec)
-        m.submodules.engine = engine = Engine(self.spec)
+        m.submodules.engine = engine = _ENGINES[self.spec.family](self.spec)
         self._connect_streams(m, engine)
         m.d.comb += controls.taken.eq(engine.step & engine.start)
         for name in engine.signature.members:
@@ -69,7 +72,7 @@ class Core(wiring.Component):
             self._connect_registers(m, controls, engine)
         return m
 
-    def _connect_registers(self, m: Module, controls: Controls, engine: Engine) -> None:
+    def _connect_registers(self, m: Module, controls: Controls, engine: wiring.Component) -> None:
         m.submodules.registers = registers = Registers(self.spec)
         self._connect_bus(m, registers)
         m.d.comb += [registers.step.eq(engine.step), registers.taken.eq(controls.taken)]
@@ -95,7 +98,7 @@ class Core(wiring.Component):
         share_ports(m, self, crossing)
         crossing.serve(m, registers)
 
-    def _connect_streams(self, m: Module, engine: Engine) -> None:
+    def _connect_streams(self, m: Module, engine: wiring.Component) -> None:
         """The rest of each slot is dropped on the way in, and filled on the way out."""
         codes, corrected = Value.cast(engine.codes), Value.cast(engine.corrected)
         m.submodules.stream = stream = Stream(

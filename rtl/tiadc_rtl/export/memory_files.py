@@ -6,23 +6,24 @@ from tiadc.vectors.hexfile import encode
 
 
 def _notes(spec: Spec, port: Port) -> list[str]:
+    title = f"Coefficients of {spec.name} (spec hash {spec.digest:08x})"
+    layout = f"A row is {port.lanes} words of {port.format}, the first in the lowest bits."
+    if spec.family == "spectral":
+        rows = "It is h[0] to h[k] of one filter, from the centre on: each stage's derivatives in turn."
+        return [f"{title}.", layout, rows]
     rows = (
         "Its address is the skew estimate, in two's complement."
         if spec.corrector.coefficients == "lut"
         else "Row k multiplies the estimate, read as a fraction of +-1, to the power k + 1."
     )
-    return [
-        f"Coefficients of {spec.name} (spec hash {spec.digest:08x}), less the filter's unit impulse.",
-        f"A row is {port.lanes} words of {port.format}, the first in the lowest bits.",
-        rows,
-    ]
+    return [f"{title}, less the filter's unit impulse.", layout, rows]
 
 
 def coefficient_files(spec: Spec) -> dict[str, str]:
     """The text for each suffix: `$readmemh`, AMD's COE and Intel's MIF."""
-    table = spec.datapath.table
-    port = Port(table.format, table.values.shape[1])
-    rows, notes = encode(table.values, port).decode().split(), _notes(spec, port)
+    table = spec.frame.table
+    port = Port(spec.frame.table_format, table.shape[1])
+    rows, notes = encode(table, port).decode().split(), _notes(spec, port)
     files = {
         "hex": rows,  # no comments, so that any reader takes it
         "coe": [

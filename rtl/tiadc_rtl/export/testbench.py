@@ -20,7 +20,8 @@ _HANDSHAKES = {
 def restart_beat(vectors: VectorSet) -> int:
     """Where a bench resets in mid-stream: late enough for the loop to have left its reset state."""
     spec = vectors.spec
-    return min(vectors.beats * 3 // 4, 1000 + (spec.settling_frames + 6) * spec.frame_beats)
+    settling = spec.settling_frames if spec.family == "chopper" else 0
+    return min(vectors.beats * 3 // 4, 1000 + (settling + 6) * spec.frame_beats)
 
 
 def _other_ports(vectors: VectorSet) -> dict[str, str]:

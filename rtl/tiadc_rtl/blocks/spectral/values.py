@@ -1,12 +1,14 @@
 """The table of estimates, and the flags that change with it."""
 
-from amaranth import Cat, Module, Mux, Signal, Value
+from amaranth import Cat, Const, Module, Mux, Signal, Value
 
-from tiadc.flags import Flag
+from tiadc.flags import FLAG_BITS, Flag
 from tiadc.spec.frame import Quantity
 from tiadc.spec.spectral.interfaces import Table
 from tiadc_rtl.arithmetic.pipeline import Pipeline, shape_of
 from tiadc_rtl.blocks.block import Block
+
+STICKY = Flag.SATURATED | Flag.AT_LIMIT
 
 
 class Values(Block):
@@ -28,18 +30,15 @@ class Values(Block):
             for index in range(table.channels - 1)
         ]
         clamped = Signal(name="clamped_in_frame")
-        causes = {Flag.SATURATED: clamped, Flag.AT_LIMIT: Cat(at_limit).any()}
+        causes = {Flag.SATURATED: clamped, Flag.AT_LIMIT: Cat(at_limit).any(), Flag.HOLDING: Const(1)}
         m.d.sync += [
             clamped.eq(self.clamped | (clamped & ~self.start)),
             self.channel.eq(Mux(self.start, self.first_channel, self.channel + table.lanes % table.channels)),
         ]
+        kept = Mux(self.clear, 0, self.flags & int(STICKY))
+        raised = Cat(causes.get(Flag(1 << bit), Const(0, 1)) for bit in range(FLAG_BITS))
         with m.If(self.start):
-            m.d.sync += [self.active.eq(~self.bypass), self._flag(Flag.HOLDING).eq(1)]
-            for flag, cause in causes.items():
-                m.d.sync += self._flag(flag).eq(cause | (self._flag(flag) & ~self.clear))
-
-    def _flag(self, flag: Flag) -> Value:
-        return self.flags[flag.bit_length() - 1]
+            m.d.sync += [self.active.eq(~self.bypass), self.flags.eq(kept | raised)]
 
     def _word(self, m: Module, quantity: Quantity, index: int) -> Value:
         """Builds one word, and returns whether it stands at its limit in a frame that starts now."""
