@@ -87,7 +87,9 @@ class Registers(wiring.Component):
             m.d.sync += copy.eq(self._reading(m, register))
         # A clock behind the copy, which is sooner than the next write can come.
         word = self._word(f"ctl_{register.subject}", register)
-        m.d.sync += word.eq(saturate(copy, len(word)))
+        narrowed = Signal(word.shape(), name=f"{register.name.lower()}_narrowed")
+        m.d.sync += narrowed.eq(saturate(copy, len(word)))
+        m.d.comb += word.eq(narrowed)
         return copy
 
     def _status(self, m: Module, register: Register) -> Value:

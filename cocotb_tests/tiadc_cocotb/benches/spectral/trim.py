@@ -1,12 +1,15 @@
-"""Offset and gain correction, out to the bounds from which its width comes."""
+"""Offset and gain correction, at the corners of its inputs' ranges."""
+
+import numpy as np
 
 from tiadc.vectors import VectorSet
-from tiadc_cocotb.benches.block import Goals, block_bench, both_ends, input_ends
+from tiadc_cocotb.benches.block import Goals, block_bench, input_ends
 
 
 def goals(vectors: VectorSet) -> Goals:
     yield from input_ends(vectors)
-    yield from both_ends("output", vectors.outputs["trimmed"], vectors.interface.outputs["trimmed"].format)
+    ends = [vectors.inputs[name] == port.format.high for name, port in vectors.interface.inputs.items()]
+    yield "the highest of every input at once", np.all(ends, axis=0).any()
 
 
 equals_the_model = block_bench(goals, "trim")
