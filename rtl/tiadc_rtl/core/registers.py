@@ -97,8 +97,10 @@ class Registers(wiring.Component):
         strobes = [getattr(self, f"ctl_{name}_write") for name in control_formats(self._spec)]
         strobes += [getattr(self, f"ctl_{name}") for name in self._spec.frame.strobes]
         waiting = Signal()
-        travelling = Signal(self._spec.frame.status_beats - 1)
         m.d.sync += waiting.eq(Cat(strobes).any() | (waiting & ~self.taken))
+        if self._spec.frame.status_beats == 1:
+            return Cat(self.flags, waiting)
+        travelling = Signal(self._spec.frame.status_beats - 1)
         with m.If(self.step):
             m.d.sync += travelling.eq(Cat(waiting & self.taken, travelling))
         return Cat(self.flags, waiting | travelling.any())

@@ -17,7 +17,7 @@ from tiadc.spec.interfaces import Port, core_interface
 from tiadc.support import processes
 from tiadc.support.arrays import Ints
 from tiadc.support.files import write_text
-from tiadc.vectors.hexfile import Columns, little_endian
+from tiadc.vectors.hexfile import Columns, little_endian, packed
 from tiadc_cocotb.runner.designs import core_design
 from tiadc_cocotb.runner.differences import HANDSHAKE_FAULTS, PATIENCE, describe_difference
 from tiadc_cocotb.runner.ports import other_ports
@@ -25,6 +25,8 @@ from tiadc_cocotb.runner.simulation import VERILATOR_FLAGS
 from tiadc_cocotb.runner.simulators import find_simulator
 from tiadc_rtl.core.clocks import clockings
 from tiadc_rtl.export.templating import render
+
+PART_BITS = 64  # a wide port changes in parts
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ def build_program(spec: Spec, folder: Path, rtl: Path | None, optimised: bool) -
         backpressure=spec.stream.backpressure,
         controls=list(control_ports(spec)),
         statuses=list(status_ports(spec)),
+        most_parts=max(map(_parts, spec.frame.status_ports.values())),
         resting=[*other_ports(spec)[0], *control_ports(spec)],
     )
     command = [
@@ -80,15 +83,24 @@ def _declared_widths(header: Path) -> dict[str, int]:
     return {name: int(high) - int(low) + 1 for name, high, low in found}
 
 
+def _parts(port: Port) -> int:
+    return -(-port.width // PART_BITS)
+
+
 def _changes(columns: Columns, ports: Mapping[str, Port], names: Iterable[str]) -> Ints:
-    """Rows of (beat, port, word), in order. After its last beat each column falls to zero."""
+    """Rows of (beat, port, part, word), in order. After its last beat each column falls to zero."""
     rows = []
     for index, name in enumerate(names):
-        column = columns[name][:, 0]
-        beats = np.append(0, np.flatnonzero(column[1:] != column[:-1]) + 1)
-        rows.append(np.column_stack([beats, 0 * beats + index, column[beats] & (1 << ports[name].width) - 1]))
-        rows.append(np.array([[len(column), index, 0]]))
-    changes = np.concatenate(rows).astype("<i8")
+        column, port = columns[name], ports[name]
+        beats = np.append(0, np.unique(np.flatnonzero(column[1:] != column[:-1]) // column.shape[1]) + 1)
+        for beat, value in zip(
+            [*beats.tolist(), len(column)], [*packed(column[beats], port), 0], strict=True
+        ):
+            rows += [
+                (beat, index, part, (value >> (PART_BITS * part)) % 2**PART_BITS)
+                for part in range(_parts(port))
+            ]
+    changes = np.array(rows, "<u8")
     return changes[np.argsort(changes[:, 0], kind="stable")]
 
 
