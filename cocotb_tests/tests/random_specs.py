@@ -22,15 +22,22 @@ _USUAL = {
     "loop.initial_skew": st.floats(-0.02, 0.02),
     "loop.initial_offset": st.floats(-4, 4),
     "loop.initial_gain": st.floats(0.95, 1.05),
+    "loop.initial_droop": st.floats(-1e-4, 1e-4),
+    "loop.initial_dispersion": st.floats(-2e-5, 2e-5),
+    "corrector.stages": st.integers(1, 3),
+    "corrector.early_taps": st.integers(1, 8).map(lambda half: 2 * half + 1),
+    "corrector.term_taps": st.integers(1, 8).map(lambda half: 2 * half + 1),
+    "adc.first_channel": st.integers(0, 3),
     "loop.offset_range": st.floats(0.5, 64),
     "loop.period": st.sampled_from([64, 128, 256]),
     "loop.delay": st.integers(4, 64).map(lambda beats: 16 * beats),
     "guard.threshold": st.floats(0, 64),
     "stream.latency": st.integers(2, 32).map(lambda beats: 16 * beats),
-    "stream.lanes": st.sampled_from([2, 4, 8, 16]),
+    "stream.lanes": st.sampled_from([2, 4, 8, 16, 32]),
 }
 # Left at their defaults, these would make most cores alike, or large.
 _ALWAYS = {"corrector.taps", "corrector.coefficients", "loop.acquisition", "adc.bits"}
+_FIXED = {"chopper": {}, "spectral": {"loop.estimator": "none"}}
 _LEAST_DIFFERENCE = 15  # keys; hypothesis would otherwise follow each example with its close relatives
 
 
@@ -51,23 +58,29 @@ def _whole_range(field):
 
 
 @st.composite
-def _values(draw):
+def _values(draw, family):
     values = {}
     for key, field in KEYS.items():
-        if key in foreign_keys("chopper"):
+        if key in foreign_keys(family) or key == "loop.estimator":
             continue
         if key in _ALWAYS or draw(st.sampled_from([False, True, True])):
             usual = key in _USUAL and draw(st.sampled_from([True] * 7 + [False]))
             values[key] = draw(_USUAL[key] if usual else _whole_range(field))
+    if family == "spectral":
+        # A list of initial values must fit the channels, which a free draw would seldom do.
+        others = draw(st.sampled_from([2, 4, 8, 16, 32])) - 1
+        values["adc.channels"] = others + 1
+        for key in [key for key in values if key.startswith("loop.initial_")]:
+            values[key] = [KEYS[key].default, *draw(st.lists(_USUAL[key], min_size=others, max_size=others))]
     return values
 
 
-def _nearest_spec(values):
+def _nearest_spec(values, family):
     """Follow each refusal's advice, by dropping a key that it names. None if it names only defaults."""
     values = dict(values)
     while True:
         try:
-            return Spec.from_dict(values)
+            return Spec.from_dict(values | _FIXED[family])
         except SpecError as refusal:
             named = [word for word in re.findall(r"\w+(?:\.\w+)?", str(refusal)) if word in KEYS]
             assert named, f"the refusal names no key: {refusal}"
@@ -77,18 +90,18 @@ def _nearest_spec(values):
         del values[culprits[0]]
 
 
-def check_random_specs(check, start, count, affordable=lambda spec: True):
+def check_random_specs(check, start, count, affordable=lambda spec: True, family="chopper"):
     """Call `check(spec, rng)` on `count` specs that were accepted, each far from all the others."""
     done = [{}]
 
     # An example takes seconds, which is too long to shrink.
     @seed(start)
     @settings(max_examples=count, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
-    @given(_values(), st.randoms(use_true_random=True))
+    @given(_values(family), st.randoms(use_true_random=True))
     def each(values, rng):
         for other in done:
             assume(sum(values.get(key) != other.get(key) for key in KEYS) >= _LEAST_DIFFERENCE)
-        spec = _nearest_spec(values)
+        spec = _nearest_spec(values, family)
         assume(spec and affordable(spec))
         note(spec.to_toml())
         check(spec, rng)

@@ -8,7 +8,9 @@ from cosim_cases import build_plain, run, shortened
 from random_specs import check_random_specs
 
 from tiadc import Spec, SpecError
+from tiadc.definition.spectral.core import Core
 from tiadc.vectors import make_sets
+from tiadc.vectors.core_inputs import column_events
 from tiadc.vectors.responses import CoreResponder
 from tiadc_cocotb.campaigns.soak.program import build_program, run_program
 from tiadc_cocotb.campaigns.soak.stimuli import eventful
@@ -67,7 +69,7 @@ def check_equal(tmp_path_factory, icarus, verilator):
 
 
 def is_small(spec):
-    return spec.stream.lanes * (spec.datapath.span + 16) < 300 and spec.loop.period + spec.loop.delay < 1024
+    return spec.stream.lanes * (spec.frame.span + 16) < 300 and spec.loop.period + spec.loop.delay < 1024
 
 
 def test_a_few_random_specs_are_equal(check_equal):
@@ -78,6 +80,31 @@ def test_a_few_random_specs_are_equal(check_equal):
 @pytest.mark.parametrize("shard", range(1, SHARDS + 1))
 def test_two_hundred_random_specs_are_equal(check_equal, shard):
     check_random_specs(check_equal, shard, PER_SHARD)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("shard", range(1, 7))
+def test_thirty_random_spectral_specs_are_equal(check_equal, shard):
+    check_random_specs(
+        check_equal, shard, 5, lambda spec: spec.stream.lanes * spec.frame.span < 1000, "spectral"
+    )
+
+
+@pytest.mark.parametrize("count", [6, pytest.param(200, marks=pytest.mark.long)])
+def test_a_random_spectral_spec_is_refused_or_has_its_definitions_bits(count):
+    def check(spec, rng):
+        assert Spec.from_dict(spec.to_dict()).cascade == spec.cascade
+        sets = {each.name: each for each in make_sets(spec, rng.getrandbits(32))}
+        assert not missed_goals(sets.values())
+        vectors, core = shortened(sets["core_channels"], 2048 // spec.stream.lanes), Core(spec)
+        events, output = column_events(spec, vectors.inputs), []
+        for n, code in enumerate(vectors.inputs["s_axis_tdata"].ravel().tolist()):
+            while events and events[0].sample == n:
+                core.write(*events.pop(0)[1:])
+            output.append(core.step(code))
+        assert output == vectors.outputs["m_axis_tdata"].ravel().tolist()
+
+    check_random_specs(check, 0, count, lambda spec: spec.frame.span < 300, "spectral")
 
 
 @pytest.mark.parametrize("count", [20, pytest.param(500, marks=pytest.mark.long)])

@@ -24,12 +24,13 @@ class Core:
 
     def write(self, control: str, word: int | Sequence[int]) -> None:
         """It waits for the next frame. An estimate takes a word for each channel from 1."""
+        words = word if isinstance(word, Sequence) else [word]
         if control in self.spec.frame.strobes:
             self._strobes.add(control)
         elif control in self.spec.frame.estimates:
-            self._loads[control] = word if isinstance(word, Sequence) else [word]
-        elif not isinstance(word, Sequence):
-            self._settings[control] = word
+            self._loads[control] = words
+        else:
+            (self._settings[control],) = words
 
     def step(self, code: int) -> int:
         """Take code n, and give output word n, which belongs to code n − latency."""
