@@ -1,4 +1,4 @@
-"""The fault planter, its bench and its proofs, and the scores that the vectors earn."""
+"""The fault planter, its player and its proofs, and the scores that the vectors earn."""
 
 import json
 import re
@@ -63,9 +63,9 @@ def test_a_seed_fixes_the_draw(netlist):
     assert draw(possible, 50, 1)[:20] == draw(possible, 20, 1) != draw(possible, 20, 2)
 
 
-def test_the_bench_gives_the_exported_testbenchs_verdict_to_the_beat(netlist, faults, campaign):
+def test_the_player_gives_the_exported_testbenchs_verdict_to_the_beat(netlist, faults, campaign):
     (vectors,) = (each for each in campaign.core_sets if each.name == "core_controls")
-    found = campaign.bench.run([vectors], campaign.exported, range(13))
+    found = campaign.player.run([vectors], campaign.exported, range(13))
     assert found[0] is None
     assert all(found[1:4])
     for mismatch, source in zip(found, plant_each(netlist, [None, *faults[:12]]), strict=True):
@@ -77,7 +77,7 @@ def test_the_bench_gives_the_exported_testbenchs_verdict_to_the_beat(netlist, fa
 
 def check_proofs(netlist, faults, campaign, first=0):
     """No fault that a set shows may be proved to change nothing. Gives how many are shown, and proved."""
-    found = campaign.bench.run(campaign.core_sets, campaign.exported, range(first + 1, len(faults) + 1))
+    found = campaign.player.run(campaign.core_sets, campaign.exported, range(first + 1, len(faults) + 1))
     gates = Gates(netlist, faults)
     proofs = [prove(gates, fault) for fault in faults[first:]]
     assert [str(fault) for fault, *both in zip(faults[first:], found, proofs, strict=True) if all(both)] == []
@@ -129,7 +129,7 @@ def test_a_survivor_is_explained_by_what_it_changed(netlist, faults):
 
 
 def test_a_trace_finds_the_register_that_a_fault_changes(netlist, faults, campaign):
-    sound, faulty = campaign.bench.trace(campaign.core_sets[:1], campaign.exported, [0, 2])
+    sound, faulty = campaign.player.trace(campaign.core_sets[:1], campaign.exported, [0, 2])
     assert not sound.changed.any()
     kind, reason = Probes(netlist, faults).explain(faults[1], faulty)
     assert kind == "absorbed"
@@ -160,11 +160,11 @@ def test_a_point_is_covered_if_any_set_covers_it():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (["--set", "control.registers=true"], "control.registers=false"),
+        ([*(f"--set={key}={value}" for key, value in SETTINGS.items()), "--only", "bus"], "no module 'bus'"),
         (["--faults", "0"], "--faults"),
     ],
 )
-def test_bad_input_is_refused(cli, arguments, message):
+def test_bad_input_is_refused(cli, arguments, message, icarus, verilator):
     outcome = cli("mutate", *arguments)
     assert outcome.status == 2
     assert message in outcome.err
@@ -173,7 +173,7 @@ def test_bad_input_is_refused(cli, arguments, message):
 @pytest.mark.long
 @pytest.mark.parametrize("preset", ["paper-10", "full-10"])
 def test_the_sets_catch_98_percent(cli, preset, icarus, verilator, tmp_path):
-    outcome = cli("mutate", preset, "--set", "control.registers=false", "-o", tmp_path, "--json")
+    outcome = cli("mutate", preset, "-o", tmp_path, "--json")
     facts = outcome.json
     assert outcome.status == 0
     assert facts["faults"] - facts["inert"] >= 300

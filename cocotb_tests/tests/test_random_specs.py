@@ -54,9 +54,10 @@ def assert_equal(spec, rng, folder, icarus):
     sets = list(make_sets(spec))
     core_sets = [each for each in sets if each.interface.block == "core"]
     (core := folder / "given.v").write_text(core_verilog(spec))
-    verdict = run_program(build_program(spec, folder, core, False), spec, pieces_of(spec, core_sets), 1, True)
+    idle_bus = [each for each in core_sets if each.name != "core_registers"]  # the soak has no bus manager
+    verdict = run_program(build_program(spec, folder, core, False), spec, pieces_of(spec, idle_bus), 1, True)
     assert verdict.failure is None
-    assert verdict.beats > sum(each.beats for each in core_sets)
+    assert verdict.beats > sum(each.beats for each in idle_bus)
 
     assert_passes_plain(icarus, shortened(rng.choice(core_sets), ICARUS_BEATS), core.read_text(), folder)
     for vectors in rng.sample([each for each in sets if each not in core_sets], 2):

@@ -11,9 +11,11 @@ from hypothesis import strategies as st
 
 from tiadc import Flag, InputError, Spec
 from tiadc.fixed import Format
+from tiadc.registers import OKAY, PENDING, SLVERR, Command, register_map
 from tiadc.replay import Replay, correct
 from tiadc.spec.interfaces import Port
 from tiadc.vectors import capture_set, check_set, hexfile, make_sets, read_set, write_set
+from tiadc.vectors.bus import RegisterFile
 from tiadc.vectors.patterns import on_rounding_edges, varied
 from tiadc.vectors.responses import CoreResponder
 
@@ -169,3 +171,23 @@ def test_the_edges_set_lands_on_both_sides_of_each_limit():
 def test_samples_on_rounding_edges_leave_a_half_or_just_less():
     samples = on_rounding_edges(np.random.default_rng(0), [(3, -40), (1, 7)], 9, Format.word(10), 200)
     assert set(np.convolve(samples, [7, 0, -40])[:200] % 512) == {255, 256}
+
+
+def test_the_register_model_keeps_the_documented_rules():
+    spec = Spec.load("full-10", {"loop.period": 64})
+    file, at = RegisterFile(spec), {name: each.address for name, each in register_map(spec).items()}
+    status = {
+        name: np.array([[word]]) for name, word in {"skew": -5, "offset": 6, "gain": 7, "flags": 4}.items()
+    }
+
+    assert file.write(0, at["ID"], 1, 0b1111) == (SLVERR, {}) and file.read(0xFFC) == (SLVERR, 0)
+    assert file.write(0, at["CH1_SKEW_COPY"], 0x11223344, 0b0110) == (OKAY, {})
+    assert file.read(at["CH1_SKEW_COPY"]) == (OKAY, 0x00223300)
+    # With both bits, the estimate and its copy change places, and the copy is clamped on the way.
+    swap = Command.CAPTURE | Command.LOAD_SKEW
+    assert file.write(1, at["COMMAND"], swap, 0b1111) == (OKAY, {"skew": [spec.formats["skew"].full.high]})
+    shown = spec.frame_beats + spec.frame.status_beats
+    for beat, word in ((1, 4 | PENDING), (shown - 1, 4 | PENDING), (shown, 4)):
+        file.observe(beat, status)
+        assert file.read(at["STATUS"]) == (OKAY, word)
+    assert file.read(at["CH1_SKEW_COPY"]) == (OKAY, 2**32 - 5)

@@ -82,10 +82,10 @@ async def writes_the_strobed_bytes_alone(dut: Any, vectors: VectorSet) -> None:
     widths = {name: formats[subject].bits for subject, name in harness.named("control").items()}
     channel = harness.rng.randrange(1, vectors.spec.adc.channels)
     widths |= {each.name: DATA_BITS for each in _of_kind(harness, "copy") if each.channel == channel}
-    await harness.put_lanes("COMMAND", bus_word(-1), strobes=0b1100)
+    await harness.put_strobed(harness.map["COMMAND"].address, bus_word(-1), strobes=0b1100)
     await harness.expect("STATUS", 0)
     for name, bits in widths.items():
-        await harness.put_lanes(name, bus_word(~values[name]), strobes=0)
+        await harness.put_strobed(harness.map[name].address, bus_word(~values[name]), strobes=0)
         await harness.expect(name, values[name])
         for first, count in ((0, 4), (1, 1), (0, 1), (2, 2), (3, 1), (0, 2)):
             word = bytearray(values[name].to_bytes(BYTES, "little"))

@@ -81,12 +81,12 @@ class RegisterHarness(CoreHarness):
     async def put_bytes(self, address: int, data: bytes, response: int = OKAY) -> None:
         await self._answer(self._manager.write(address, data), address, response)
 
-    async def put_lanes(self, name: str, word: int, strobes: int) -> None:
-        """As a processor that repeats a byte across the bus, where the manager would send zeros."""
+    async def put_strobed(self, address: int, word: int, strobes: int) -> int:
+        """As a processor that repeats a byte across the bus, and does not send zeros. Gives the response."""
         channels = self._manager.write_if
-        await channels.aw_channel.send(AxiLiteAWTransaction(awaddr=self.map[name].address))
+        await channels.aw_channel.send(AxiLiteAWTransaction(awaddr=address))
         await channels.w_channel.send(AxiLiteWTransaction(wdata=word, wstrb=strobes))
-        await with_timeout(channels.b_channel.recv(), TIMEOUT_NS, "ns")
+        return int((await with_timeout(channels.b_channel.recv(), TIMEOUT_NS, "ns")).bresp)
 
     async def get_word(self, address: int, response: int = OKAY) -> int:
         answer = await self._answer(self._manager.read(address, BYTES), address, response)

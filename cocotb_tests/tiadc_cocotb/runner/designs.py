@@ -64,7 +64,8 @@ class Design:
 
 
 def _core_benches(spec: Spec) -> list[str]:
-    wanted = {"core": True, "registers": spec.control.registers, "crossing": spec.control.bus_clock}
+    registers = spec.control.registers
+    wanted = {"core": True, "registers": registers, "bus": registers, "crossing": spec.control.bus_clock}
     return [name for name, present in wanted.items() if present]
 
 

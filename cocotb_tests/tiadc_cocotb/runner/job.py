@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from tiadc.spec import Spec
 from tiadc.vectors import VectorSet, read_set
+from tiadc.vectors.bus import BUS_SET
 
 _VARIABLE = "TIADC_COSIM_JOB"
 
@@ -19,10 +19,7 @@ class Job:
 
     sets: list[VectorSet]
     seed: int
-
-    @property
-    def spec(self) -> Spec:
-        return self.sets[0].spec
+    bus_sets: list[VectorSet]  # those with transactions for the register block, which are not among `sets`
 
     @property
     def busiest(self) -> list[VectorSet]:
@@ -38,4 +35,6 @@ def job_environment(folders: Iterable[Path], seed: int) -> dict[str, str]:
 def current_job() -> Job:
     """Outside a simulation the job is empty, so that a bench can still be imported."""
     given = json.loads(os.environ.get(_VARIABLE, '{"sets": [], "seed": 0}'))
-    return Job([read_set(Path(folder)) for folder in given["sets"]], given["seed"])
+    sets = [read_set(Path(folder)) for folder in given["sets"]]
+    bus_sets = [each for each in sets if each.interface.name == BUS_SET]
+    return Job([each for each in sets if each not in bus_sets], given["seed"], bus_sets)

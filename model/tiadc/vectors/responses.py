@@ -8,6 +8,7 @@ from tiadc.spec import Spec
 from tiadc.spec.controls import status_ports
 from tiadc.spec.interfaces import Interface
 from tiadc.support.arrays import Ints
+from tiadc.vectors.bus import ANSWERS, RegisterFile
 from tiadc.vectors.core_inputs import column_events
 from tiadc.vectors.families import SOURCES
 from tiadc.vectors.hexfile import Columns
@@ -46,10 +47,34 @@ class CoreResponder:
         return outputs
 
 
+def _respond_with_bus(spec: Spec, inputs: Columns) -> Columns:
+    """A capture and a read depend on the status so far, so the core stops at each row that has a request."""
+    core, registers, beats = CoreResponder(spec), RegisterFile(spec), len(inputs["s_axis_tdata"])
+    inputs = {name: column.copy() for name, column in inputs.items()}
+    answers, pieces, done = {name: np.zeros((beats, 1), np.int64) for name in ANSWERS}, [], 0
+    asking = np.flatnonzero(inputs["s_axil_awvalid"] | inputs["s_axil_arvalid"]).tolist()
+    for beat in sorted({*asking, beats - 1}):
+        row = {name.removeprefix("s_axil_"): int(column[beat, 0]) for name, column in inputs.items()}
+        if row["awvalid"]:
+            answers["s_axil_bresp"][beat], controls = registers.write(
+                beat, row["awaddr"], row["wdata"], row["wstrb"]
+            )
+            for name, words in controls.items():
+                inputs[f"ctl_{name}"][beat] = words
+                if name not in spec.frame.strobes:
+                    inputs[f"ctl_{name}_write"][beat] = 1
+        pieces.append(core.respond({name: column[done : beat + 1] for name, column in inputs.items()}))
+        done = beat + 1
+        registers.observe(beat, pieces[-1])
+        if row["arvalid"]:
+            answers["s_axil_rresp"][beat], answers["s_axil_rdata"][beat] = registers.read(row["araddr"])
+    return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]} | answers
+
+
 def respond(spec: Spec, interface: Interface, inputs: Columns) -> Columns:
     """Each output, as it stands on the beat of each input row: the block's latency is in it."""
     if interface.block == "core":
-        return CoreResponder(spec).respond(inputs)
+        return _respond_with_bus(spec, inputs) if interface.variant else CoreResponder(spec).respond(inputs)
     beats = len(next(iter(inputs.values())))
     taken, outputs, initial = SOURCES[spec.family].answers(spec, interface, inputs)
     return {

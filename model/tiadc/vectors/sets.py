@@ -13,6 +13,8 @@ from tiadc.runtime.codes import checked_codes
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import Interface, block_interfaces, core_interface
 from tiadc.support.arrays import Ints
+from tiadc.vectors.bus import BUS_SET, bus_interface
+from tiadc.vectors.bus_stimulus import bus_stimulus
 from tiadc.vectors.core_inputs import core_inputs
 from tiadc.vectors.families import SOURCES
 from tiadc.vectors.hexfile import Columns
@@ -41,12 +43,16 @@ class VectorSet:
     @property
     def module(self) -> str:
         """The Verilog module that the set drives."""
-        block = self.interface.name
-        return self.spec.name if block == "core" else f"{self.spec.name}__{block}"
+        name = self.spec.name
+        return name if self.interface.block == "core" else f"{name}__{self.interface.name}"
 
 
 def set_names(spec: Spec) -> list[str]:
-    return [*block_interfaces(spec), *SOURCES[spec.family].core_stimuli(spec)]
+    return [
+        *block_interfaces(spec),
+        *SOURCES[spec.family].core_stimuli(spec),
+        *[BUS_SET] * spec.control.registers,
+    ]
 
 
 def _make_set(spec: Spec, name: str, seed: int) -> VectorSet:
@@ -55,6 +61,8 @@ def _make_set(spec: Spec, name: str, seed: int) -> VectorSet:
     sources = SOURCES[spec.family]
     if stimulus := sources.core_stimuli(spec).get(name):
         interface, purpose, inputs = core_interface(spec), stimulus.__doc__ or "", stimulus(spec, rng)
+    elif name == BUS_SET:
+        interface, purpose, inputs = bus_interface(spec), bus_stimulus.__doc__ or "", bus_stimulus(spec, rng)
     else:
         interface = block_interfaces(spec)[name]
         purpose = f"The {interface.block} block alone: varied words and its worst cases."

@@ -9,6 +9,7 @@ from tiadc.spec.interfaces import Port, block_interfaces, core_interface
 from tiadc.support.arrays import Ints
 from tiadc.support.files import STAGE_PATTERN, replacing, write_text
 from tiadc.vectors import hexfile
+from tiadc.vectors.bus import BUS_SET, bus_interface
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.manifest import FILE_NAME, Coefficients, Layout, Manifest, Signal, Word, read_manifest
 from tiadc.vectors.sets import VectorSet
@@ -77,7 +78,8 @@ def read_set(folder: Path) -> VectorSet:
         spec = Spec.from_dict(manifest.spec)
     except SpecError as error:
         raise InputError(f"{folder / FILE_NAME}: {error}") from None
-    interface = (block_interfaces(spec) | {"core": core_interface(spec)}).get(manifest.block)
+    cores = {"core": core_interface(spec), BUS_SET: bus_interface(spec)}
+    interface = (block_interfaces(spec) | cores).get(manifest.block)
     if interface is None or interface.latency != manifest.latency_beats:
         raise DamagedSet(f"{folder}: its spec has no block {manifest.block} of that latency.")
     if manifest.coefficients != _coefficients(spec):

@@ -15,6 +15,20 @@ _HANDSHAKES = {
     "m_axis_tvalid": "m_axis_tvalid",
     "m_axis_tready": "m_axis_tready",
 }
+_BUS_HANDSHAKES = {
+    "s_axis_tvalid": "offered",
+    **{
+        f"s_axil_{each}{end}": f"{each}_{end}"
+        for each in ("aw", "w", "b", "ar", "r")
+        for end in ("valid", "ready")
+    },
+}
+_BUS_VALIDS = {
+    "s_axil_awaddr": "aw_valid",
+    "s_axil_wdata": "w_valid",
+    "s_axil_wstrb": "w_valid",
+    "s_axil_araddr": "ar_valid",
+}
 
 
 def restart_beat(vectors: VectorSet) -> int:
@@ -25,14 +39,15 @@ def restart_beat(vectors: VectorSet) -> int:
 
 
 def _other_ports(vectors: VectorSet) -> dict[str, str]:
-    """The ports that have no file: handshakes, and a register bus, which stays idle."""
+    """The ports that have no file: handshakes, and any register bus that the set leaves idle."""
     if vectors.interface.block != "core":
         return {"en": "valid"}
     clocked = {name for each in clockings(vectors.spec) for name in each[:2]}
+    handshakes = _HANDSHAKES | (_BUS_HANDSHAKES if vectors.interface.variant else {})
     return {
-        name: _HANDSHAKES.get(name, f"{Shape.cast(member.shape).width}'d0" if member.flow == In else "")
+        name: handshakes.get(name, f"{Shape.cast(member.shape).width}'d0" if member.flow == In else "")
         for name, member in core_signature(vectors.spec).items()
-        if name not in vectors.inputs and name not in vectors.outputs and name not in clocked
+        if name in handshakes or name not in {*vectors.inputs, *vectors.outputs, *clocked}
     }
 
 
@@ -42,6 +57,8 @@ def testbench_verilog(vectors: VectorSet) -> str:
         "testbench.v",
         set=vectors,
         core=core,
+        bus_valids=_BUS_VALIDS,
+        bus=core and vectors.interface.variant,
         clocks=clockings(vectors.spec) if core else [PLAIN],
         stalls=core and vectors.spec.stream.backpressure,
         inputs=vectors.interface.inputs.items(),

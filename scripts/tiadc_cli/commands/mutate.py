@@ -23,6 +23,12 @@ from tiadc_cli.options import directory_option, json_option, load_spec, report, 
     metavar="PERCENT",
     help="Exit 1 if all sets together catch less.",
 )
+@click.option(
+    "--only",
+    multiple=True,
+    metavar="MODULE",
+    help="Plant in this module alone, such as registers. Repeatable.",
+)
 @click.option("--no-coverage", is_flag=True, help="Leave out line and toggle coverage, which saves a build.")
 @directory_option(optional="Folder for what became of every fault, and the Verilog whose lines that names.")
 @json_option
@@ -32,6 +38,7 @@ def command(
     faults: int,
     seed: int,
     require: int,
+    only: tuple[str, ...],
     no_coverage: bool,
     directory: Path | None,
     as_json: bool,
@@ -55,7 +62,7 @@ def command(
         click.echo(f"[{time.monotonic() - began:4.0f} s] {stage}", err=True)
 
     with delivering(directory, "mutate", adding=True) if directory else nullcontext() as stage:
-        score = mutate(spec, faults, seed, with_coverage=not no_coverage, announce=announce)
+        score = mutate(spec, faults, seed, only=only, with_coverage=not no_coverage, announce=announce)
         if stage:
             score.write(stage)
     percent = score.percent("core", "block")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from tiadc.errors import ToolError
 from tiadc.vectors import VectorSet
-from tiadc_cocotb.campaigns.mutation.player import Bench
+from tiadc_cocotb.campaigns.mutation.player import Player
 
 _KINDS = {"line": "line", "branch": "line", "toggle": "toggle"}
 
@@ -25,7 +25,7 @@ class Coverage(NamedTuple):
 
 
 def measure(source: Path, sets: Sequence[VectorSet], exported: Path, folder: Path) -> dict[str, Coverage]:
-    if mismatch := Bench(sets[0].spec, source, folder).run(sets, exported, [0])[0]:
+    if mismatch := Player(sets[0].spec, source, folder).run(sets, exported, [0])[0]:
         raise ToolError(f"the generated core fails {mismatch.set}. Run `tiadc cosim` first.")
     return merge([(exported / each.name / "coverage.dat").read_text() for each in sets])
 

@@ -51,10 +51,23 @@ def all_faults(netlist: Netlist) -> list[Fault]:
     ]
 
 
+def inside(faults: list[Fault], modules: Sequence[str]) -> list[Fault]:
+    """Those in any of the instances, or all. `gearbox` names `gearbox_skew` too."""
+
+    def names(fault: Fault) -> set[str]:
+        return {name for instance in fault.cell.scope for name in (instance, instance.split("_")[0])}
+
+    known = {name for fault in {fault.cell: fault for fault in faults}.values() for name in names(fault)}
+    for module in modules:
+        if module not in known:
+            raise InputError(f"this core has no module {module!r}. It has {', '.join(sorted(known))}.")
+    return [fault for fault in faults if not modules or names(fault).intersection(modules)]
+
+
 def draw(faults: Sequence[Fault], count: int, seed: int) -> list[Fault]:
     """Uniformly, and none twice. A larger count extends a smaller one's list."""
     if count > len(faults):
-        raise InputError(f"this core has {len(faults):,} possible faults. Ask for no more than that.")
+        raise InputError(f"there are {len(faults):,} possible faults. Ask for no more than that.")
     return [faults[index] for index in np.random.default_rng(seed).permutation(len(faults))[:count]]
 
 

@@ -1,6 +1,6 @@
 // The protocol of the exported tb.v, clock for clock, so that one build serves every set and fault.
 //
-//   bench run|trace FAULTS FOLDER RESTART [FOLDER RESTART ...]
+//   player run|trace FAULTS FOLDER RESTART [FOLDER RESTART ...]
 //
 // FAULTS is a list with commas, in which 0 is no fault. Each gets one line. For `run`: "pass", or the
 // set, port and beat of the first mismatch. For `trace`: three groups of probe words, which hold the
@@ -50,11 +50,11 @@ struct Set {
     std::string folder;
     int restart;
 #define LOAD(port, width) Column port{folder + "/" #port ".hex", width, sizeof(Vcore::port)};
-    CONTROLS(LOAD) STATUS(LOAD) DATA(LOAD)
+    CONTROLS(LOAD) STATUS(LOAD) DATA(LOAD) BUS(LOAD)  // a set that leaves the bus idle has no rows for it
     int beats = s_axis_tdata.rows.size() / s_axis_tdata.size;
 };
 
-struct Bench {
+struct Player {
     const Set& set;
     VerilatedContext context;
     Vcore core{&context};
@@ -62,8 +62,11 @@ struct Bench {
     bool rst = true, restarted = false, valid = false, stepped = false;
     uint32_t noise = 1;
     std::string failure;
+    struct {
+        bool aw_valid, w_valid, ar_valid, aw_sent, w_sent, ar_sent, b_taken, r_taken;
+    } bus{};
 
-    Bench(const Set& vectors, int fault) : set{vectors} {
+    Player(const Set& vectors, int fault) : set{vectors} {
 #if PLANTED
         core.fault = fault;
         pulse(core.arm);
@@ -82,13 +85,66 @@ struct Bench {
         return false;
     }
 
-    // One clock. False once the bench has passed or failed.
+#if REGISTERS
+    bool asks(const Column& valid) const { return sent < int(valid.rows.size()) && valid.rows[sent]; }
+    bool writing() const { return asks(set.s_axil_awvalid) && !bus.b_taken; }
+    bool reading() const { return asks(set.s_axil_arvalid) && !bus.r_taken; }
+    bool has_bus() const { return !set.s_axil_awvalid.rows.empty(); }
+
+    void drive_bus(int row) {
+        if (!has_bus()) return;
+        set.s_axil_awaddr.drive(&core.s_axil_awaddr, row, !bus.aw_valid);
+        set.s_axil_wdata.drive(&core.s_axil_wdata, row, !bus.w_valid);
+        set.s_axil_wstrb.drive(&core.s_axil_wstrb, row, !bus.w_valid);
+        set.s_axil_araddr.drive(&core.s_axil_araddr, row, !bus.ar_valid);
+        core.s_axil_awvalid = bus.aw_valid;
+        core.s_axil_wvalid = bus.w_valid;
+        core.s_axil_arvalid = bus.ar_valid;
+        core.s_axil_bready = noise >> 12 & 1;
+        core.s_axil_rready = noise >> 13 & 1;
+    }
+
+    // Checks the responses, and moves each channel on. False at a mismatch.
+    bool step_bus(int row) {
+        if (!has_bus()) return true;
+        auto next = bus;
+        next.aw_valid = bus.aw_valid ? !core.s_axil_awready : writing() && !bus.aw_sent && (noise >> 14 & 1);
+        next.w_valid = bus.w_valid ? !core.s_axil_wready : writing() && !bus.w_sent && (noise >> 15 & 1);
+        next.ar_valid = bus.ar_valid ? !core.s_axil_arready : reading() && !bus.ar_sent && (noise >> 16 & 1);
+        next.aw_sent |= bus.aw_valid && core.s_axil_awready;
+        next.w_sent |= bus.w_valid && core.s_axil_wready;
+        next.ar_sent |= bus.ar_valid && core.s_axil_arready;
+#define ANSWER(port) \
+    if (set.port.differs(&core.port, row)) return fail(#port, row);
+        if (!rst && core.s_axil_bvalid) {
+            if (!bus.aw_sent || !bus.w_sent || bus.b_taken) return fail("s_axil_bvalid", row);
+            ANSWER(s_axil_bresp)
+            next.b_taken = core.s_axil_bready;
+        }
+        if (!rst && core.s_axil_rvalid) {
+            if (!bus.ar_sent || bus.r_taken) return fail("s_axil_rvalid", row);
+            ANSWER(s_axil_rresp) ANSWER(s_axil_rdata)
+            next.r_taken = core.s_axil_rready;
+        }
+        bus = next;
+        return true;
+    }
+#else
+    bool writing() const { return false; }
+    bool reading() const { return false; }
+    void drive_bus(int) {}
+    bool step_bus(int) { return true; }
+#endif
+
+    // One clock. False once the set has passed or failed.
     bool tick() {
         const int row = sent < set.beats ? sent : set.beats - 1;
 #define DRIVE(port, width) set.port.drive(&core.port, row, false);
         CONTROLS(DRIVE)
         set.s_axis_tdata.drive(&core.s_axis_tdata, row, !valid);
-        core.s_axis_tvalid = valid;
+        const bool offered = valid && !writing() && !reading();
+        core.s_axis_tvalid = offered;
+        drive_bus(row);
         core.rst = rst;
         const bool taking = !STALLS || (noise >> 8 & 3);
 #if STALLS
@@ -97,11 +153,12 @@ struct Bench {
         core.clk = 0;
         core.eval();
 #if STALLS
-        const bool accepted = valid && core.s_axis_tready;
+        const bool accepted = offered && core.s_axis_tready;
 #else
-        const bool accepted = valid;
+        const bool accepted = offered;
 #endif
         const bool delivered = core.m_axis_tvalid && taking;
+        if (!step_bus(row)) return false;
         if (!rst) {
 #define CHECK(port, width) \
     if (stepped && set.port.differs(&core.port, sent - 1)) return fail(#port, sent - 1);
@@ -116,6 +173,7 @@ struct Bench {
         core.eval();
 
         const bool restart = !restarted && sent >= set.restart;
+        if (accepted || rst || restart) bus = {};
         if (accepted || !valid) valid = (noise >> 20 & 3) && sent + accepted < set.beats;
         noise = (noise * 1664525 + 1013904223) ^ noise >> 16;
         idle = accepted ? 0 : idle + 1;
@@ -131,12 +189,12 @@ struct Bench {
 
 static void run(const std::vector<Set>& sets, int fault) {
     for (const Set& set : sets) {
-        const auto bench = std::unique_ptr<Bench>(new Bench{set, fault});
-        while (bench->tick()) {}
+        const auto player = std::unique_ptr<Player>(new Player{set, fault});
+        while (player->tick()) {}
 #if VM_COVERAGE
-        bench->context.coveragep()->write((set.folder + "/coverage.dat").c_str());
+        player->context.coveragep()->write((set.folder + "/coverage.dat").c_str());
 #endif
-        if (!bench->failure.empty()) return void(puts(bench->failure.c_str()));
+        if (!player->failure.empty()) return void(puts(player->failure.c_str()));
     }
     puts("pass");
 }
@@ -145,8 +203,8 @@ static void trace(const std::vector<Set>& sets, int fault) {
 #if PLANTED
     std::vector<uint32_t> zeros(PROBE_WORDS), ones(PROBE_WORDS), changed(PROBE_WORDS);
     for (const Set& set : sets) {
-        const auto good = std::unique_ptr<Bench>(new Bench{set, 0});
-        const auto bad = std::unique_ptr<Bench>(new Bench{set, fault});
+        const auto good = std::unique_ptr<Player>(new Player{set, 0});
+        const auto bad = std::unique_ptr<Player>(new Player{set, fault});
 #define ADDRESSES(port) {&good->core.port, &bad->core.port},
         const uint32_t* const probes[][2] = {PROBES(ADDRESSES)};
         while (good->tick() && bad->tick()) {

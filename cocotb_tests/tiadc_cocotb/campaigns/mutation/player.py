@@ -16,6 +16,7 @@ from tiadc.spec.interfaces import core_interface
 from tiadc.support import processes
 from tiadc.support.files import write_text
 from tiadc.vectors import VectorSet
+from tiadc.vectors.bus import ANSWERS, REQUESTS
 from tiadc_cocotb.campaigns.mutation.faults import PROBE_BITS
 from tiadc_cocotb.runner.simulators import find_simulator
 from tiadc_rtl.export.testbench import restart_beat
@@ -46,8 +47,8 @@ def execute(command: Sequence[str | Path], folder: Path, environment: Mapping[st
     return str(done.stdout)
 
 
-class Bench:
-    """With `probes`, `source` comes from `plant`. Without, it is the plain core, and the bench leaves a
+class Player:
+    """With `probes`, `source` comes from `plant`. Without, it is the plain core, and the player leaves a
     `coverage.dat` in the folder of each set that it runs."""
 
     def __init__(self, spec: Spec, source: Path, folder: Path, probes: int = 0) -> None:
@@ -56,10 +57,10 @@ class Bench:
         write_text(folder / "player.cpp", (resources.files(__package__) / "player.cpp").read_text())
         options = ["-MAKEFLAGS", "OPT_FAST=-O1"] if probes else ["--coverage-line", "--coverage-toggle"]
         command = ["--cc", "--exe", "--build", "-j", "0", "--prefix", "Vcore", "--top-module", spec.name]
-        command += ["-Wno-fatal", "-Wno-lint", "--x-initial", "0", "-o", "bench", *options]
+        command += ["-Wno-fatal", "-Wno-lint", "--x-initial", "0", "-o", "player", *options]
         sources = [os.path.relpath(source, folder), "player.cpp"]
         execute([simulator.executable, *command, *sources], folder, simulator.environment)
-        self._program, self._environment = (folder / "obj_dir" / "bench").absolute(), simulator.environment
+        self._program, self._environment = (folder / "obj_dir" / "player").absolute(), simulator.environment
 
     def run(self, sets: Sequence[VectorSet], exported: Path, faults: Sequence[int]) -> list[Mismatch | None]:
         """Each fault's first mismatch with the sets' files in `exported`. Fault 0 is the sound core."""
@@ -94,7 +95,15 @@ def _header(spec: Spec, probes: int) -> str:
     for name, port in (interface.inputs | interface.outputs).items():
         group = "DATA" if name.endswith("_tdata") else "CONTROLS" if name in interface.inputs else "STATUS"
         groups[group].append(f"X({name}, {port.width})")
+    groups["BUS"] = [
+        f"X({name}, {word.bits})" for name, word in (REQUESTS | ANSWERS).items() if spec.control.registers
+    ]
     groups["PROBES"] = [f"X(probe{word})" for word in range(words)]
-    numbers = {"STALLS": int(spec.stream.backpressure), "PLANTED": int(bool(probes)), "PROBE_WORDS": words}
+    numbers = {
+        "STALLS": int(spec.stream.backpressure),
+        "PLANTED": int(bool(probes)),
+        "PROBE_WORDS": words,
+        "REGISTERS": int(spec.control.registers),
+    }
     lines = [f"#define {group}(X) {' '.join(members)}\n" for group, members in groups.items()]
     return "".join(lines + [f"#define {name} {value}\n" for name, value in numbers.items()])

@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -36,6 +37,7 @@ class Score:
     possible: int
     outcomes: list[Outcome]
     coverage: dict[str, Coverage]
+    only: Sequence[str] = ()  # the modules that took the faults, if not all did
 
     @property
     def survivors(self) -> list[Outcome]:
@@ -52,6 +54,7 @@ class Score:
     def facts(self) -> dict[str, Any]:
         return {
             "seed": self.seed,
+            "only": list(self.only),
             "possible_faults": self.possible,
             "faults": len(self.outcomes),
             "inert": self.count("inert"),
@@ -75,8 +78,9 @@ class Score:
             )
 
         proofs = Counter(each.kind for each in self.outcomes if each.verdict == "inert")
+        where = f" in {', '.join(self.only)}" if self.only else ""
         rows = {
-            "Planted": f"{len(self.outcomes)} of {self.possible:,} possible faults, seed {self.seed}",
+            "Planted": f"{len(self.outcomes)} of {self.possible:,} possible faults{where}, seed {self.seed}",
             "Shown to change nothing": ", ".join(
                 [str(proofs.total()), *(f"{n} {kind}" for kind, n in proofs.most_common())]
             ).replace(",", ":", 1),
