@@ -267,7 +267,7 @@ endmodule
 
 // The loop of Fig. 7: the blocks wired together, a step for each beat.
 // `corrected` is `spec.latency` samples behind `codes`. The controls are read while `start` is high.
-// Latency: part of its parent's.
+// Latency: 26 beats.
 module tiadc__engine(
   input wire clk,
   input wire rst,
@@ -827,84 +827,71 @@ module tiadc__accumulator_skew(
   output reg [36:0] current = 37'h0008000000
 );
 
-  reg adapt_d1 = 1'h0;
-  reg adapt_d2 = 1'h0;
-  reg [36:0] base = 37'h0000000000;
+  reg adapt_held = 1'h0;
   reg [2:0] bits = 3'h0;
+  reg [37:0] change = 38'h0000000000;
   reg [51:0] coarse = 52'h0000000000000;
-  reg [51:0] fine = 52'h0000000000000;
-  reg load_d1 = 1'h0;
-  reg load_d2 = 1'h0;
-  reg [8:0] loaded_d1 = 9'h000;
-  reg [8:0] loaded_d2 = 9'h000;
+  reg load_held = 1'h0;
+  reg [8:0] loaded_held = 9'h000;
   reg [36:0] previous = 37'h0008000000;
   reg start_d1 = 1'h0;
   reg start_d2 = 1'h0;
   reg start_d3 = 1'h0;
   reg start_d4 = 1'h0;
   reg [38:0] total = 39'h0000000000;
-  reg [37:0] total_step = 38'h0000000000;
-  reg undo_d1 = 1'h0;
-  reg undo_d2 = 1'h0;
+  reg undo_held = 1'h0;
+  wire [37:0] change_choice;
+  wire [51:0] coarse_down_by_bits;
   wire [38:0] current_choice;
-  wire [37:0] total_choice;
+  wire [36:0] total_choice;
   wire [36:0] value;
 
   always @(posedge clk) begin
-    if (step) coarse <= $signed({error, 18'h0}) >>> {shift[4:3], 3'h0};
+    if (step) begin
+      if (start) adapt_held <= adapt;
+    end
+    if (rst) adapt_held <= 1'h0;
+  end
+  always @(posedge clk) begin
+    if (step) begin
+      if (start) undo_held <= undo;
+    end
+    if (rst) undo_held <= 1'h0;
+  end
+  always @(posedge clk) begin
+    if (step) begin
+      if (start) load_held <= load;
+    end
+    if (rst) load_held <= 1'h0;
+  end
+  always @(posedge clk) begin
+    if (step) begin
+      if (start) loaded_held <= loaded;
+    end
+    if (rst) loaded_held <= 9'h0;
+  end
+  always @(posedge clk) begin
+    if (step) begin
+      if (start) coarse <= $signed({error, 18'h0}) >>> {shift[4:3], 3'h0};
+    end
     if (rst) coarse <= 52'h0;
   end
   always @(posedge clk) begin
-    if (step) bits <= shift[2:0];
+    if (step) begin
+      if (start) bits <= shift[2:0];
+    end
     if (rst) bits <= 3'h0;
   end
+  assign coarse_down_by_bits = $signed(coarse) >>> bits;
+  assign change_choice = ((|coarse_down_by_bits[51:37]) & ~(&coarse_down_by_bits[51:37])) ?
+      {coarse_down_by_bits[51], {37{~coarse_down_by_bits[51]}}} : coarse_down_by_bits[37:0];
   always @(posedge clk) begin
-    if (step) fine <= $signed(coarse) >>> bits;
-    if (rst) fine <= 52'h0;
+    if (step) change <= adapt_held ? change_choice : 38'h0;
+    if (rst) change <= 38'h0;
   end
+  assign total_choice = load_held ? {loaded_held, 28'h8000000} : (undo_held ? previous : current);
   always @(posedge clk) begin
-    if (step) adapt_d1 <= adapt;
-    if (rst) adapt_d1 <= 1'h0;
-  end
-  always @(posedge clk) begin
-    if (step) adapt_d2 <= adapt_d1;
-    if (rst) adapt_d2 <= 1'h0;
-  end
-  always @(posedge clk) begin
-    if (step) undo_d1 <= undo;
-    if (rst) undo_d1 <= 1'h0;
-  end
-  always @(posedge clk) begin
-    if (step) undo_d2 <= undo_d1;
-    if (rst) undo_d2 <= 1'h0;
-  end
-  always @(posedge clk) begin
-    if (step) load_d1 <= load;
-    if (rst) load_d1 <= 1'h0;
-  end
-  always @(posedge clk) begin
-    if (step) load_d2 <= load_d1;
-    if (rst) load_d2 <= 1'h0;
-  end
-  always @(posedge clk) begin
-    if (step) loaded_d1 <= loaded;
-    if (rst) loaded_d1 <= 9'h0;
-  end
-  always @(posedge clk) begin
-    if (step) loaded_d2 <= loaded_d1;
-    if (rst) loaded_d2 <= 9'h0;
-  end
-  assign total_choice = ((|fine[51:37]) & ~(&fine[51:37])) ? {fine[51], {37{~fine[51]}}} : fine[37:0];
-  always @(posedge clk) begin
-    if (step) total_step <= adapt_d2 ? total_choice : 38'h0;
-    if (rst) total_step <= 38'h0;
-  end
-  always @(posedge clk) begin
-    if (step) base <= load_d2 ? {loaded_d2, 28'h8000000} : (undo_d2 ? previous : current);
-    if (rst) base <= 37'h0;
-  end
-  always @(posedge clk) begin
-    if (step) total <= $signed(base) - $signed(total_step);
+    if (step) total <= $signed(total_choice) - $signed(change);
     if (rst) total <= 39'h0;
   end
   always @(posedge clk) begin
@@ -2328,102 +2315,115 @@ module tiadc__detector(
   reg [15:0] chopped_0_d4 = 16'h0000;
   reg [15:0] chopped_0_d5 = 16'h0000;
   reg [15:0] chopped_0_d6 = 16'h0000;
+  reg [15:0] chopped_0_d7 = 16'h0000;
   reg [15:0] chopped_1_d1 = 16'h0000;
   reg [15:0] chopped_1_d2 = 16'h0000;
   reg [15:0] chopped_1_d3 = 16'h0000;
   reg [15:0] chopped_1_d4 = 16'h0000;
   reg [15:0] chopped_1_d5 = 16'h0000;
   reg [15:0] chopped_1_d6 = 16'h0000;
+  reg [15:0] chopped_1_d7 = 16'h0000;
+  reg [30:0] pair = 31'h00000000;
+  reg [29:0] pair_product = 30'h00000000;
+  reg [29:0] pair_product_2 = 30'h00000000;
+  reg primed_1 = 1'h0;
+  reg primed_2 = 1'h0;
+  reg primed_3 = 1'h0;
+  reg primed_4 = 1'h0;
+  reg primed_5 = 1'h0;
+  reg primed_6 = 1'h0;
   reg [15:0] shifted_0_d1 = 16'h0000;
+  reg [15:0] shifted_0_d2 = 16'h0000;
   reg [15:0] shifted_1_d1 = 16'h0000;
-  reg [29:0] skew_product = 30'h00000000;
-  reg [29:0] skew_product_2 = 30'h00000000;
-  reg [30:0] skew_sum = 31'h00000000;
-  reg [30:0] skew_sum_2 = 31'h00000000;
+  reg [15:0] shifted_1_d2 = 16'h0000;
   wire [15:0] chopped_0;
+  wire [15:0] chopped_0_d6_settled;
   wire [15:0] chopped_1;
+  wire [15:0] chopped_1_d6_settled;
+  wire [30:0] pair_product_minus_pair_product_2;
   wire [15:0] shifted_0;
   wire [15:0] shifted_1;
-  wire [30:0] skew_sum_plus_1;
 
   assign chopped_0 = chopped[15:0];
+  always @(posedge clk) if (step) chopped_0_d1 <= chopped_0;
+  always @(posedge clk) if (step) chopped_0_d2 <= chopped_0_d1;
+  always @(posedge clk) if (step) chopped_0_d3 <= chopped_0_d2;
+  always @(posedge clk) if (step) chopped_0_d4 <= chopped_0_d3;
+  always @(posedge clk) if (step) chopped_0_d5 <= chopped_0_d4;
+  always @(posedge clk) if (step) chopped_0_d6 <= chopped_0_d5;
   always @(posedge clk) begin
-    if (step) chopped_0_d1 <= chopped_0;
-    if (rst) chopped_0_d1 <= 16'h0;
+    if (step) primed_1 <= 1'h1;
+    if (rst) primed_1 <= 1'h0;
   end
   always @(posedge clk) begin
-    if (step) chopped_0_d2 <= chopped_0_d1;
-    if (rst) chopped_0_d2 <= 16'h0;
+    if (step) primed_2 <= primed_1;
+    if (rst) primed_2 <= 1'h0;
   end
   always @(posedge clk) begin
-    if (step) chopped_0_d3 <= chopped_0_d2;
-    if (rst) chopped_0_d3 <= 16'h0;
+    if (step) primed_3 <= primed_2;
+    if (rst) primed_3 <= 1'h0;
   end
   always @(posedge clk) begin
-    if (step) chopped_0_d4 <= chopped_0_d3;
-    if (rst) chopped_0_d4 <= 16'h0;
+    if (step) primed_4 <= primed_3;
+    if (rst) primed_4 <= 1'h0;
   end
   always @(posedge clk) begin
-    if (step) chopped_0_d5 <= chopped_0_d4;
-    if (rst) chopped_0_d5 <= 16'h0;
+    if (step) primed_5 <= primed_4;
+    if (rst) primed_5 <= 1'h0;
+  end
+  always @(posedge clk) begin
+    if (step) primed_6 <= primed_5;
+    if (rst) primed_6 <= 1'h0;
   end
   assign chopped_1 = chopped[31:16];
-  always @(posedge clk) begin
-    if (step) chopped_1_d1 <= chopped_1;
-    if (rst) chopped_1_d1 <= 16'h0;
-  end
-  always @(posedge clk) begin
-    if (step) chopped_1_d2 <= chopped_1_d1;
-    if (rst) chopped_1_d2 <= 16'h0;
-  end
-  always @(posedge clk) begin
-    if (step) chopped_1_d3 <= chopped_1_d2;
-    if (rst) chopped_1_d3 <= 16'h0;
-  end
-  always @(posedge clk) begin
-    if (step) chopped_1_d4 <= chopped_1_d3;
-    if (rst) chopped_1_d4 <= 16'h0;
-  end
-  always @(posedge clk) begin
-    if (step) chopped_1_d5 <= chopped_1_d4;
-    if (rst) chopped_1_d5 <= 16'h0;
-  end
-  always @(posedge clk) begin
-    if (step) chopped_0_d6 <= chopped_0_d5;
-    if (rst) chopped_0_d6 <= 16'h0;
-  end
+  always @(posedge clk) if (step) chopped_1_d1 <= chopped_1;
+  always @(posedge clk) if (step) chopped_1_d2 <= chopped_1_d1;
+  always @(posedge clk) if (step) chopped_1_d3 <= chopped_1_d2;
+  always @(posedge clk) if (step) chopped_1_d4 <= chopped_1_d3;
+  always @(posedge clk) if (step) chopped_1_d5 <= chopped_1_d4;
+  always @(posedge clk) if (step) chopped_1_d6 <= chopped_1_d5;
   assign shifted_0 = shifted[15:0];
   always @(posedge clk) begin
     if (step) shifted_0_d1 <= shifted_0;
     if (rst) shifted_0_d1 <= 16'h0;
-  end
-  always @(posedge clk) begin
-    if (step) skew_product <= $signed(chopped_0_d6) * $signed(shifted_0_d1);
-    if (rst) skew_product <= 30'h0;
-  end
-  always @(posedge clk) begin
-    if (step) chopped_1_d6 <= chopped_1_d5;
-    if (rst) chopped_1_d6 <= 16'h0;
   end
   assign shifted_1 = shifted[31:16];
   always @(posedge clk) begin
     if (step) shifted_1_d1 <= shifted_1;
     if (rst) shifted_1_d1 <= 16'h0;
   end
+  assign chopped_0_d6_settled = primed_6 ? chopped_0_d6 : 16'h0;
   always @(posedge clk) begin
-    if (step) skew_product_2 <= $signed(chopped_1_d6) * $signed(shifted_1_d1);
-    if (rst) skew_product_2 <= 30'h0;
+    if (step) chopped_0_d7 <= chopped_0_d6_settled;
+    if (rst) chopped_0_d7 <= 16'h0;
   end
   always @(posedge clk) begin
-    if (step) skew_sum <= $signed(skew_product) - $signed(skew_product_2);
-    if (rst) skew_sum <= 31'h0;
+    if (step) shifted_0_d2 <= shifted_0_d1;
+    if (rst) shifted_0_d2 <= 16'h0;
   end
-  assign skew_sum_plus_1 = $signed(skew_sum[30:1]) + $signed(2'h1);
   always @(posedge clk) begin
-    if (step) skew_sum_2 <= {skew_sum_plus_1[29:0], skew_sum[0]};
-    if (rst) skew_sum_2 <= 31'h0;
+    if (step) pair_product <= $signed(chopped_0_d7) * $signed(shifted_0_d2);
+    if (rst) pair_product <= 30'h0;
   end
-  assign skew = skew_sum_2[30:2];
+  assign chopped_1_d6_settled = primed_6 ? chopped_1_d6 : 16'h0;
+  always @(posedge clk) begin
+    if (step) chopped_1_d7 <= chopped_1_d6_settled;
+    if (rst) chopped_1_d7 <= 16'h0;
+  end
+  always @(posedge clk) begin
+    if (step) shifted_1_d2 <= shifted_1_d1;
+    if (rst) shifted_1_d2 <= 16'h0;
+  end
+  always @(posedge clk) begin
+    if (step) pair_product_2 <= $signed(chopped_1_d7) * $signed(shifted_1_d2);
+    if (rst) pair_product_2 <= 30'h0;
+  end
+  assign pair_product_minus_pair_product_2 = $signed(pair_product) - $signed(pair_product_2);
+  always @(posedge clk) begin
+    if (step) pair <= $signed(pair_product_minus_pair_product_2) + $signed(3'h2);
+    if (rst) pair <= 31'h0;
+  end
+  assign skew = pair[30:2];
 endmodule
 
 // The `guard` block.
@@ -2834,11 +2834,11 @@ module tiadc__notch(
 );
 
   reg [14:0] filtered_0_sum = 15'h0000;
-  reg [14:0] filtered_0_sum_d1 = 15'h0000;
   reg [14:0] filtered_1_sum = 15'h0000;
-  reg [14:0] filtered_1_sum_d1 = 15'h0000;
   reg [13:0] samples_0_d1 = 14'h0000;
+  reg [13:0] samples_0_d2 = 14'h0000;
   reg [13:0] samples_1_d1 = 14'h0000;
+  reg [13:0] samples_1_d2 = 14'h0000;
   wire [13:0] samples_0;
   wire [13:0] samples_1;
 
@@ -2847,29 +2847,29 @@ module tiadc__notch(
     if (step) samples_0_d1 <= samples_0;
     if (rst) samples_0_d1 <= 14'h0;
   end
-  always @(posedge clk) begin
-    if (step) filtered_0_sum <= $signed(samples_0) + $signed(samples_0_d1);
-    if (rst) filtered_0_sum <= 15'h0;
-  end
-  always @(posedge clk) begin
-    if (step) filtered_0_sum_d1 <= filtered_0_sum;
-    if (rst) filtered_0_sum_d1 <= 15'h0;
-  end
   assign samples_1 = samples[27:14];
   always @(posedge clk) begin
     if (step) samples_1_d1 <= samples_1;
     if (rst) samples_1_d1 <= 14'h0;
   end
   always @(posedge clk) begin
-    if (step) filtered_1_sum <= $signed(samples_1) + $signed(samples_1_d1);
-    if (rst) filtered_1_sum <= 15'h0;
+    if (step) samples_0_d2 <= samples_0_d1;
+    if (rst) samples_0_d2 <= 14'h0;
   end
   always @(posedge clk) begin
-    if (step) filtered_1_sum_d1 <= filtered_1_sum;
-    if (rst) filtered_1_sum_d1 <= 15'h0;
+    if (step) filtered_0_sum <= $signed(samples_0_d1) + $signed(samples_0_d2);
+    if (rst) filtered_0_sum <= 15'h0;
   end
-  assign filtered[14:0] = filtered_0_sum_d1;
-  assign filtered[29:15] = filtered_1_sum_d1;
+  always @(posedge clk) begin
+    if (step) samples_1_d2 <= samples_1_d1;
+    if (rst) samples_1_d2 <= 14'h0;
+  end
+  always @(posedge clk) begin
+    if (step) filtered_1_sum <= $signed(samples_1_d1) + $signed(samples_1_d2);
+    if (rst) filtered_1_sum <= 15'h0;
+  end
+  assign filtered[14:0] = filtered_0_sum;
+  assign filtered[29:15] = filtered_1_sum;
 endmodule
 
 // The `status` block.

@@ -22,6 +22,7 @@ class Engine(wiring.Component):
 
     def __init__(self, spec: Spec) -> None:
         self._spec = spec
+        self.latency = spec.latency // spec.stream.lanes
         self._controls = engine_controls(spec)
         super().__init__(engine_members(spec))
 
@@ -55,9 +56,8 @@ class Engine(wiring.Component):
         )
         samples = corrector.lanes("corrected")
         padding = spec.latency - timing.group_delay - timing.output * timing.lanes
-        m.d.comb += [
-            out.eq(s.p.earlier(samples, lane, padding).value) for lane, out in enumerate(self.corrected)
-        ]
+        padded = s.p.lagged(samples, padding)
+        m.d.comb += [out.eq(sample.value) for out, sample in zip(self.corrected, padded, strict=True)]
 
         for name in ("notch", "band"):
             if name in s.interfaces:

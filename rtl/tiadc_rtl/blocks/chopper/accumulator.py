@@ -13,7 +13,7 @@ class Accumulator(Block):
     """Holds one estimate: value ← value ± error·2^-shift, or an undo of the last step, or a load.
 
     The step is rounded down. It and the sum saturate, and so does a load. Inputs are read with `start`, and
-    at most one of `adapt`, `undo` and `load` is high. Its five beats shift twice, limit, add and clamp.
+    at most one of `adapt`, `undo` and `load` is high. Its five beats shift, limit, wait, add and clamp.
     """
 
     parameters: blocks.Accumulator
@@ -26,13 +26,15 @@ class Accumulator(Block):
         previous = Signal.like(value, name="previous")
 
         error = (self.word("error") << max(loop.alignment, 0)) >> max(-loop.alignment, 0)
-        shifted = p.shift_right(error, self.word("shift")).value
+        # Each input is held until the next `start`, so that no word needs a register just to wait.
         adapt, undo, load, loaded = (
-            p.delay(self.word(name), 2).value for name in ("adapt", "undo", "load", "loaded")
+            p.hold(getattr(self, name), self.format(name), self.start, f"{name}_held").value
+            for name in ("adapt", "undo", "load", "loaded")
         )
-        step = p.register(Mux(adapt, saturate(shifted, largest.bits), 0), largest, "step").value
-        kept = Mux(undo, previous, value)
-        base = p.register(Mux(load, Cat(half, loaded).as_signed(), kept), bounds.full, "base").value
+        coarse = p.hold(error.value >> Cat(Const(0, 3), self.shift[3:]), error.range, self.start, "coarse")
+        fine = coarse.value >> p.hold(self.shift[:3], Format.unsigned(3), self.start, "bits").value
+        step = p.register(Mux(adapt, saturate(fine, largest.bits), 0), largest, "change").value
+        base = Mux(load, Cat(half, loaded).as_signed(), Mux(undo, previous, value))
         moved = base + step if loop.direction > 0 else base - step
         total = p.register(moved, bounds.full + largest, "total").value
 

@@ -21,7 +21,9 @@ class Fir(Block):
 
     def build(self, m: Module, p: Pipeline) -> None:
         constant, samples = self.parameters, self.lanes("samples")
-        outputs = [
-            filtered(p, constant, samples, lane, self.interface.latency) for lane in range(len(samples))
-        ]
+        beats = self.interface.latency
+        # One adder leaves a beat to spare. It costs least on the input, whose delays the core has anyway.
+        if [weight for _, weight in constant.taps] == [1, 1] and constant.shift <= 0:
+            samples, beats = p.lagged(samples, (beats - 1) * len(samples)), 1
+        outputs = [filtered(p, constant, samples, lane, beats) for lane in range(len(samples))]
         self.drive(m, "filtered", outputs)

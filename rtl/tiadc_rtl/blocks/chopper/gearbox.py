@@ -25,8 +25,9 @@ class Gearbox(Block):
         negative = p.register(self.error[-1], BIT, "negative").value
         small = p.register(~overflows(self.error, small_bits), BIT, "small").value
 
-        reversals, run = Signal(range(MAX_REVERSALS + 1)), Signal(range(MAX_RUN + 1))
-        started, was_negative, locked = Signal(), Signal(), Signal(name="lock")
+        reversals = Signal(range(MAX_REVERSALS + 1))
+        run = Signal(range(MAX_RUN + 1))
+        started, was_negative, locked = (Signal(name=name) for name in ("started", "was_negative", "lock"))
         with m.If(step):
             m.d.sync += [started.eq(1), was_negative.eq(negative)]
             with m.If(started & (negative != was_negative)):
@@ -42,10 +43,9 @@ class Gearbox(Block):
 
         count = reversals.shift_left(1) | ((1 << first_gear) - 1) if first_gear else reversals
         gear = p.register(bit_length(count), Format(0, len(count)), "gear").value
-        slowest = p.register(
-            Mux(self.mu_shift > period_bits, self.mu_shift - period_bits, 0), SHIFT, "slowest"
-        )
-        limit, done = p.delay(slowest, 2).value, p.delay(self.word("start"), 3).value
+        slowest = Mux(self.mu_shift > period_bits, self.mu_shift - period_bits, 0)
+        limit = p.hold(slowest, SHIFT, self.start, "slowest").value
+        done = p.delay(self.word("start"), 3).value
         padding = self.interface.latency - 4
         m.d.comb += [
             self.shift.eq(p.delay(p.hold(Mux(gear < limit, gear, limit), SHIFT, done), padding).value),

@@ -47,11 +47,13 @@ class Integrator(Block):
 
     def _tapered(self, m: Module, p: Pipeline, window: Window, lanes: list[Word]) -> Word:
         beats = self.interface.latency - 3
-        running = self._running(m, p, lanes, window.pairs, beats)
-        # The running sums after each of the beat's pairs, added up.
-        moment = p.constant_sum(zip(lanes, range(len(lanes)), strict=True), beats)
-        terms = [Term(running, shift=len(lanes).bit_length() - 1), Term(moment, -1)]
-        added = p.total(terms if len(lanes) > 1 else terms[:1], 1).value
+        if len(lanes) == 1:
+            added = self._running(m, p, lanes, window.pairs, beats + 1).value
+        else:
+            running = self._running(m, p, lanes, window.pairs, beats)
+            # The running sums after each of the beat's pairs, added up.
+            moment = p.constant_sum(zip(lanes, range(len(lanes)), strict=True), beats)
+            added = p.total([Term(running, shift=len(lanes).bit_length() - 1), Term(moment, -1)], 1).value
 
         # It swings further in mid-window than it can end.
         word = Format.within(window.stream.peak * window.pairs**2)

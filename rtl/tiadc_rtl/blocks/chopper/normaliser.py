@@ -23,6 +23,6 @@ class Normaliser(Block):
         if scaling.by_power:
             power = self.power_sum[scaling.power_shift :]
             length = p.register(bit_length(power), Format(0, len(power)), "length")
-            error, beats = p.shift_right(p.delay(error, 1), length), 4
+            error, beats = p.shift_right(p.delay(error, 1), length, output.bits), 4
         saturated = p.register(saturate(error.value, output.bits), output)
         m.d.comb += self.error.eq(p.delay(saturated, self.interface.latency - beats).value)
