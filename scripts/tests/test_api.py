@@ -49,6 +49,20 @@ def test_a_calibrated_spec_gives_the_corrected_record(tmp_path):
     assert np.array_equal(correct(result.spec, CODES)[0], result.corrected)
 
 
+def test_a_sweep_needs_no_folder(tmp_path):
+    study = api.sweep("paper-10", {"corrector.coef_bits": [3, 10]}, frequencies=[0.4], trials=3, seed=1)
+    assert_shows_well_and_wrote_nothing(study, tmp_path)
+    coarse, fine = (row["sndr_db"] for row in study.rows)
+    assert fine > coarse + 3
+
+
+@pytest.mark.long
+def test_a_search_needs_no_folder(tmp_path):
+    best = api.optimize(Spec.load("paper-10"), bits=7, band=0.2, settings={"corrector.design": "hann"})
+    assert_shows_well_and_wrote_nothing(best, tmp_path)
+    assert best.spec.adc.bits == 7 and best.loss_db <= 1
+
+
 def test_a_core_is_the_same_in_memory_and_in_a_folder(tmp_path):
     core = api.generate(SMALL)
     assert_shows_well_and_wrote_nothing(core, tmp_path)
@@ -80,6 +94,7 @@ def test_a_cosimulation_gives_its_verdict(tmp_path, icarus):
         (lambda: api.generate({"adc.bits": 10}), "no spec"),
         (lambda: api.generate(SMALL, 3), "no path"),
         (lambda: api.export_vectors(SMALL, name="mine"), "Give `samples`"),
+        (lambda: api.sweep(SMALL, {"corrector.taps": [5]}, gain=0.01), "Give `trials`"),
         (lambda: api.cosim(), "either a spec"),
     ],
 )

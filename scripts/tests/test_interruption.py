@@ -18,6 +18,7 @@ import pytest
 from tiadc.converter import Converter
 from tiadc.signals import Tone
 from tiadc.vectors import find_sets
+from tiadc_lab.sweep.journal import REPLACEMENT
 
 SIGNALS = [signal.SIGKILL, signal.SIGTERM, signal.SIGINT]
 SMALL = "--set corrector.taps=5 --set corrector.skew_bits=6 --set detector.hilbert=delay"
@@ -86,14 +87,14 @@ def kill(command, number):
 
 
 def result():
-    """The files that a user sees."""
-    files = (path for path in Path("out").rglob("*") if path.is_file())
+    """The files that a user sees, less the points that a sweep keeps in order to resume."""
+    files = (path for path in Path("out").rglob("*") if path.is_file() and path.name != REPLACEMENT)
     return {path: path.read_bytes() for path in files if not any(part[0] == "." for part in path.parts)}
 
 
 def is_new(state, old, new):
-    """Logs and verdicts hold times and scratch paths, so they need only differ from the old ones."""
-    varying = (".log", ".xml", ".html")
+    """What holds times, scratch paths or an order of arrival need only differ from the old file."""
+    varying = (".log", ".xml", ".html", ".jsonl")
     return state.keys() == new.keys() and all(
         data == new[path] or (path.suffix in varying and data != old.get(path))
         for path, data in state.items()

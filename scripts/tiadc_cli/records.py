@@ -46,17 +46,3 @@ def read_record(spec: "Spec", path: Path, reading: dict[str, Any]) -> "Capture":
         )
     tell_assumptions(capture)
     return capture
-
-
-def read_pair(path: Path, reading: dict[str, Any]) -> "Capture":
-    """Read a capture of two channels, and say how."""
-    from tiadc.captures import read_capture
-
-    capture = read_capture(path, **reading)
-    if capture.channels not in (None, 2):
-        raise InputError(
-            f"{path} has {capture.channels} channels, and the core corrects two. "
-            "`tiadc analyze` can measure them; to correct a pair, give those two with --column."
-        )
-    tell_assumptions(capture)
-    return capture

@@ -43,8 +43,9 @@ def command(
     """
     from tiadc.spec.presets import DEFAULT_PRESET
     from tiadc.spec.sources import parse_assignment
-    from tiadc_lab.optimize import optimize
+    from tiadc_lab import api
 
     overrides = dict(map(parse_assignment, settings))
-    optimum = optimize(directory, DEFAULT_PRESET if source is None else source, overrides, **request)
+    base = DEFAULT_PRESET if source is None else source
+    optimum = api.optimize(base, directory, settings=overrides, show_progress=True, **request)
     report(as_json, optimum.facts(), optimum.text())

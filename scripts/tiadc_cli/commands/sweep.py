@@ -1,7 +1,7 @@
 """`tiadc sweep`"""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import click
 
@@ -47,7 +47,7 @@ def command(
     samples: int,
     settle: int,
     trials: int | None,
-    synth: str | None,
+    synth: Literal["area", "fmax"] | None,
     workers: int | None,
     scheduler: str | None,
     overwrite: bool,
@@ -66,23 +66,28 @@ def command(
     """
     from tiadc.spec.presets import DEFAULT_PRESET
     from tiadc.spec.sources import parse_assignment
-    from tiadc_lab.sweep import Grid, MonteCarlo, run_sweep
+    from tiadc_lab import api
     from tiadc_lab.sweep.axes import parse_axes, parse_values
 
     given = {name: value for name, value in trial_options.items() if value is not None}
     if given and trials is None:
         raise click.UsageError("--sigma-skew, --sigma-gain, --sigma-offset, --loss and --seed need --trials.")
     tones, delays = (() if text is None else tuple(parse_values(text)) for text in (frequencies, skews))
-    results = run_sweep(
+    results = api.sweep(
         DEFAULT_PRESET if source is None else source,
         parse_axes(over),
         directory,
-        overrides=dict(map(parse_assignment, settings)),
-        grid=Grid(tones, "range" if skews == "range" else delays, samples, settle),
-        monte_carlo=None if trials is None else MonteCarlo(trials, **given),
-        synthesis=synth,
+        settings=dict(map(parse_assignment, settings)),
+        frequencies=tones,
+        skews="range" if skews == "range" else delays,
+        samples=samples,
+        settle=settle,
+        trials=trials,
+        synth=synth,
         workers=workers,
         scheduler=scheduler,
         overwrite=overwrite,
+        show_progress=True,
+        **given,
     )
     report(as_json, results.facts(), results.text())

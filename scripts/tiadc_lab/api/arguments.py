@@ -16,14 +16,17 @@ def silent(line: str) -> None:
     """The default for `progress`."""
 
 
-def as_spec(spec: Spec | PathName) -> Spec:
-    if isinstance(spec, Spec):
-        return spec
-    if not isinstance(spec, str | os.PathLike):
+def as_source(spec: Spec | PathName) -> Spec | PathName:
+    if not isinstance(spec, Spec | str | os.PathLike):
         raise InputError(
             f"a {type(spec).__name__} is no spec. Give a Spec, a preset's name or a file's path."
         )
-    return Spec.load(os.fspath(spec))
+    return spec
+
+
+def as_spec(spec: Spec | PathName) -> Spec:
+    source = as_source(spec)
+    return source if isinstance(source, Spec) else Spec.load(os.fspath(source))
 
 
 def as_path(name: PathName | None) -> Path | None:

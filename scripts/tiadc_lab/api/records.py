@@ -47,6 +47,17 @@ def as_captures(records: Sequence["ArrayLike | Capture | PathName"], **reading: 
     ]
 
 
+class Analysed(Outcome):
+    """The measurements of a record. Its figure is the spectrum."""
+
+    #: None if the record has no clear tone.
+    sndr_db: float | None
+    #: For each channel, in samples. An entry is None if the record cannot show it.
+    skew: list[float | None]
+    #: What limits this converter, in words.
+    verdict: str
+
+
 def analyze(
     samples: "ArrayLike | Capture | PathName",
     channels: int | None = None,
@@ -56,8 +67,8 @@ def analyze(
     bits: int | None = None,
     directory: PathName | None = None,
     **reading: Any,
-) -> Outcome:
-    """Measure a record and say what limits it, as ``tiadc analyze`` does. The figure is its spectrum.
+) -> Analysed:
+    """Measure a record and say what limits it, as ``tiadc analyze`` does.
 
     :param samples: An array in time order, the path of a file, or a ``Capture``.
     :param channels: How many channels take turns. The default is what the record shows, or else two.
@@ -78,7 +89,7 @@ def analyze(
     found = replace(found, samples=len(capture), warnings=(*reading_warnings(capture), *found.warnings))
     picture = view.plot(found, folder / "spectrum.png", title) if folder else None
     facts = {**found.facts(), "assumptions": capture.assumptions, "plot": picture}
-    return Outcome(facts, found.text(), lambda: found.figure(title))
+    return Analysed(facts, found.text(), lambda: found.figure(title))
 
 
 class Calibrated(Outcome):
