@@ -16,6 +16,7 @@ from tiadc_lab.reporting.progress import progress
 from tiadc_lab.run.course import Course
 
 CHUNK = 1 << 20
+_SPECTRUM_SAMPLES = 1 << 16
 LONG_RUN = 1 << 26  # samples; a shorter run is over before a bar could be read
 
 WARNINGS = {
@@ -25,7 +26,9 @@ WARNINGS = {
 }
 
 
-def correct_to_file(spec: Spec, capture: Capture, path: Path, passes: int = 1) -> tuple[Result, list[str]]:
+def correct_to_file(
+    spec: Spec, capture: Capture, path: Path, passes: int = 1, plot: Path | None = None
+) -> tuple[Result, list[str]]:
     """Write float64 in the input's LSBs, out[n] belonging to in[n]. Returns the last result, and warnings."""
     if path.suffix != ".npy":
         raise InputError(f"the output is a NumPy file, so {path} should end in .npy.")
@@ -35,7 +38,11 @@ def correct_to_file(spec: Spec, capture: Capture, path: Path, passes: int = 1) -
     # A record that is one chunk is read once, however many passes there are.
     whole = [capture.codes()] if len(capture) <= CHUNK else None
     samples = replay.last_pass + len(capture)
-    course = Course(replay)
+    course, windows = Course(replay), None
+    if plot:
+        from tiadc_lab.run.plot import Windows  # Matplotlib is slow to load
+
+        windows = Windows(replay)
     with (
         replacing(path) as scratch,
         scratch.open("wb") as file,
@@ -49,6 +56,15 @@ def correct_to_file(spec: Spec, capture: Capture, path: Path, passes: int = 1) -
             advance(min(len(result.output), max(samples, 0)))
             samples -= len(result.output)
             course.add(result.history)
+            if windows:
+                windows.add(result)
+    if plot and windows:
+        from tiadc_lab.run.plot import error_curve, write_plot
+
+        history, opening = course.history, next(iter(capture.chunks(_SPECTRUM_SAMPLES)))
+        write_plot(
+            history, error_curve(windows, history, opening), f"Estimates from {capture.path.name}", plot
+        )
     return result, course.warnings() + [text for flag, text in WARNINGS.items() if flag in result.flags]
 
 
