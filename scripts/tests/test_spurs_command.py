@@ -48,3 +48,19 @@ def test_the_manuals_examples_are_current(cli, root):
     names = {}
     exec(page.split("```python")[1].split("```")[0], names)
     assert names["mismatch"].from_wideband(names["wideband"]).skew[1] == pytest.approx(0.01, abs=0.001)
+
+
+@pytest.mark.parametrize(("terms", "low", "high"), [(2, 50, 75), (4, 82, 120)])
+def test_unequal_bandwidths_need_a_core_with_more_terms(cli, terms, low, high):
+    core = ["spectral-14", "--set", "adc.channels=4", "--set", f"corrector.terms={terms}"]
+    mismatch = ["--bandwidth", "1,1.01,0.99,1.02", "--gain", "1.01,1,1.02,1", "--offset", "9,2,3,4"]
+    facts = cli("spurs", *core, "--frequency", 0.441, *mismatch, "--skew", "0.01,0,0.02,0.005", "--json").json
+    assert facts["sfdr_db"] < 45
+    assert low < facts["corrected"]["sfdr_db"] < high
+
+
+def test_a_spec_alone_gives_the_spurs_of_its_initial_values(cli):
+    facts = cli("spurs", "full-10", "--set", "loop.initial_skew=0.01", "--frequency", 0.1013, "--json").json
+    assert facts["sfdr_db"] == pytest.approx(49.95, abs=0.1)
+    assert facts["corrected"]["sndr_db"] == pytest.approx(facts["ceiling_db"], abs=0.2)
+    assert "adc.channels" in cli("spurs", "spectral-10", "--frequency", 0.1013, "--skew", "0,0.01,0,0").err
