@@ -24,3 +24,10 @@ def test_ratios_come_from_the_same_run(cli, verilator):
     assert speed["paper-10 model over numpy.convolve"] == pytest.approx(ratio)
     assert sweep[2] == pytest.approx(sweep[0] / sweep[1])
     assert min(values(outcome, "quality").values()) > 60
+
+
+def test_the_spectral_ratios_come_from_the_same_run(cli):
+    speed = values(cli("bench", "--only", "spectral", "--scale", 0.001, "--json"), "spectral")
+    for name in ("spectral-10, 2 channels, estimating", "spectral-14, 8 channels, no estimator"):
+        ratio = speed[name] / speed["numpy.convolve, 29 float taps"]
+        assert speed[f"{name} over numpy.convolve"] == pytest.approx(ratio)

@@ -27,20 +27,22 @@ class Reference:
             raise InputError(f"{count} samples are too few to measure a loss. Give {_FEWEST} or more.")
         seen, late = converter.seen_by(0, signal), converter.skew[0]
         scale = converter.gain[0] * converter.full_scale
-        self.wave = seen.at(start, count, [late]) * scale
-        self.slope = (seen.at(start, count, [late + _STEP]) * scale - self.wave) / _STEP
+        self.count, self.wave = count, seen.at(start, count, [late]) * scale
+        self._basis = np.array(
+            [self.wave, (seen.at(start, count, [late + _STEP]) * scale - self.wave) / _STEP]
+        )
+        self._basis -= self._basis.mean(axis=1, keepdims=True)
+        self._inverse = np.linalg.pinv(self._basis @ self._basis.T, 1e-12)
         self.floor = converter.noise**2 + 1 / 12  # a matched converter's mean square error
 
     def error(self, output: ArrayLike) -> Floats:
         """The output less the wave, with the gain, delay and DC level that fit best."""
-        values = np.asarray(output, float)
-        if values.shape != self.wave.shape:
-            raise InputError(f"the output has shape {values.shape}. Give {self.wave.size} samples in a row.")
-        rows = np.array([self.wave, self.slope, values - self.wave])
-        rows -= rows.mean(axis=1, keepdims=True)
-        basis, error = rows[:2], rows[2]
-        fitted = np.linalg.lstsq(basis @ basis.T, basis @ error, rcond=1e-12)[0]
-        return np.asarray(error - fitted.clip(-_FORGIVEN, _FORGIVEN) @ basis)
+        if np.shape(output) != self.wave.shape:
+            raise InputError(f"the output has shape {np.shape(output)}. Give {self.count} samples in a row.")
+        error = np.subtract(output, self.wave)
+        error -= error.mean()
+        error -= (self._inverse @ (self._basis @ error)).clip(-_FORGIVEN, _FORGIVEN) @ self._basis
+        return np.asarray(error)
 
     def loss(self, output: ArrayLike) -> float:
         error = self.error(output)

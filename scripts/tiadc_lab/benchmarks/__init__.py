@@ -6,6 +6,7 @@ from tiadc_lab.benchmarks import commands, quality, speed
 from tiadc_lab.benchmarks.figure import Figure
 
 GROUPS: dict[str, Callable[[float], Iterator[Figure]]] = {
+    "spectral": speed.spectral,
     "speed": speed.figures,
     "memory": commands.memory,
     "startup": commands.startup,

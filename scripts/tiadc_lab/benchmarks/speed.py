@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from threadpoolctl import threadpool_limits
@@ -11,12 +12,14 @@ from tiadc.errors import ToolError
 from tiadc.runtime.calibrator import Calibrator
 from tiadc.signals import coherent_frequency
 from tiadc.spec import Spec
-from tiadc_cocotb.campaigns.soak.run import verilated_rate
+from tiadc.suite import SIGNALS
+from tiadc.support.arrays import Ints
 from tiadc_lab.benchmarks.figure import Figure
 
 SAMPLES = 1 << 22
 REPEATS = 7
 PRESETS = ("paper-10", "full-10")
+SPECTRAL_CORES = ((10, 2), (14, 8))  # bits and channels
 CONVOLVE = "numpy.convolve, 29 float taps"
 
 
@@ -32,7 +35,33 @@ def _rates(jobs: dict[str, Callable[[], object]], samples: int) -> dict[str, flo
     return {name: samples / seconds for name, seconds in best.items()}
 
 
+def spectral(scale: float) -> Iterator[Figure]:
+    """The spectral family on four carriers: holding the true values, and finding them from reset."""
+    samples = max(int(SAMPLES * scale) // 1024, 4) * 1024
+    jobs: dict[str, Callable[[], object]] = {}
+    for bits, channels in SPECTRAL_CORES:
+        converter, name = Converter.drawn(bits, channels), f"spectral-{bits}, {channels} channels"
+        codes = converter.sample(SIGNALS["four carriers"], samples)
+        spec = Spec.load(f"spectral-{bits}", {"adc.channels": channels})
+        known = {f"loop.initial_{each}": getattr(converter, each) for each in spec.frame.estimates}
+        jobs[f"{name}, no estimator"] = partial(
+            _process, spec.replace(known | {"loop.estimator": "none"}), codes
+        )
+        jobs[f"{name}, estimating"] = partial(_process, spec, codes)
+    rates = _rates(jobs | {CONVOLVE: partial(np.convolve, codes / 2.0**bits, np.hanning(29))}, samples)
+    for name, rate in rates.items():
+        yield Figure(name, rate / 1e6, "MS/s")
+    for name in jobs:
+        yield Figure(f"{name} over numpy.convolve", rates[name] / rates[CONVOLVE], "times")
+
+
+def _process(spec: Spec, codes: Ints) -> object:
+    return Calibrator(spec).process(codes)
+
+
 def figures(scale: float) -> Iterator[Figure]:
+    from tiadc_cocotb.campaigns.soak.run import verilated_rate
+
     try:
         import apytypes
         from adctoolbox.timeinterleave import calibrate_foreground, extract_mismatch_sine
