@@ -112,6 +112,7 @@ def test_the_presets_take_their_stated_ranges(bits):
         ("spectral-10", {"adc.channels": 4, "loop.initial_skew": 0.01}, "list of 4 values"),
         ("spectral-10", {"loop.initial_gain": [1, 1.2]}, "Widen loop.gain_range"),
         ("spectral-10", {"loop.initial_gain": [1, "a"]}, "finite number"),
+        ("spectral-10", {"corrector.terms": 3, "name": "droop"}, "one of this core's ports"),
         ("spectral-10", {"stream.latency": 8}, "at least"),
         ("spectral-16", {"corrector.band": 0.495}, "Narrow the band"),
     ],

@@ -13,7 +13,7 @@ from tiadc.support.arrays import Floats
 MAX_REACH = 127
 _ITERATIONS = 24
 # Keeps the taps small and repeatable when a narrow band leaves them more freedom than they need.
-_RIDGE = 1e-13
+_RIDGE = 1e-6
 _POOLS = ThreadpoolController()  # on a busy machine, threads make these small fits far slower
 
 
@@ -48,11 +48,13 @@ def differentiator(band: Band, order: int, reach: int) -> tuple[tuple[float, ...
     basis[:, 0] /= 2
     wanted = (-1) ** (order // 2) * true**order
     # Lawson's method: least squares, weighted ever more where the error is greatest.
-    weights, ridge = np.full(len(alias), 1 / len(alias)), _RIDGE * np.eye(reach + 1)
+    weights, ridge = np.full(len(alias), 1 / len(alias)), _RIDGE * np.eye(reach + 1, reach + 2)
     with _POOLS.limit(limits=1):
         for _ in range(_ITERATIONS):
-            weighted = basis.T * weights
-            taps = np.linalg.solve(weighted @ basis + ridge, weighted @ wanted)
+            # By QR, since the normal equations would let a machine's rounding reach the taps' last bits.
+            weighted = np.column_stack([basis, wanted]) * np.sqrt(weights)[:, None]
+            triangle = np.linalg.qr(np.vstack([weighted, ridge]), mode="r")
+            taps = np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1])
             error = np.abs(basis @ taps - wanted)
             weights = weights * (error + 1e-3 * error.max())
             weights /= weights.sum()

@@ -62,4 +62,7 @@ def derive(
             raise SpecError(f"control.{key} needs the register block. Set control.registers = true.")
     settings = settings.changed(dict.fromkeys(left_out, AUTO)).filled({"stream.lanes": settings.adc.channels})
     settings = fitted_to_slots(settings)
-    return chopper.derive(settings) if family == "chopper" else spectral.derive(settings)
+    derived = chopper.derive(settings) if family == "chopper" else spectral.derive(settings)
+    if settings.name in derived[2].status_ports:
+        raise SpecError(f"name = {settings.name!r} is one of this core's ports: choose another identifier.")
+    return derived
