@@ -36,11 +36,6 @@ class Style(NamedTuple):
         )
 
 
-def is_unknown(cell: str) -> bool:
-    """Empty, or a logic analyser's X."""
-    return not cell.strip(" xXzZuU")
-
-
 def find_style(some: Sequence[str], heading: Heading, table: Table, request: Request) -> Style:
     """From some of a column's cells. Raises an `InputError` if they can be read two ways."""
     if not some:

@@ -23,6 +23,11 @@ LOOK = 60  # rows that are enough to judge a layout by
 Test = Callable[[str], bool]
 
 
+def is_unknown(cell: str) -> bool:
+    """Empty, or a logic analyser's X."""
+    return not cell.strip(" xXzZuU")
+
+
 def split(line: str, separator: str) -> list[str]:
     if not separator:
         return [line.strip()[1:-1].strip() if re.fullmatch(r'\s*"[^"]*"\s*', line) else line.strip()]

@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
-from tiadc.captures.dialect import COMMENT, Test, split
+from tiadc.captures.dialect import COMMENT, Test, is_unknown, split
 from tiadc.captures.lines import Line
 from tiadc.errors import InputError
 
@@ -20,6 +21,7 @@ class Edges:
     filled: list[int]
     separator: str
     is_number: Test
+    spacing: int  # lines from one row to the next
     notes: list[str] = field(default_factory=list)
 
     @property
@@ -33,7 +35,7 @@ class Edges:
         if certain is None:
             return None
         first = run or certain
-        if above and above.number == first.number - 1:
+        if above and first.number - above.number <= self.spacing:
             self._doubt(above)
         return first.number
 
@@ -67,7 +69,7 @@ class Edges:
         outside = run = before = None
         for row in rows:
             cells = split(row.text, self.separator)
-            if run and before and abs(row.number - before.number) > 1 and run is before:
+            if run and before and abs(row.number - before.number) > self.spacing and run is before:
                 outside, run = before, None  # one that stands apart
             if COMMENT.match(row.text.lstrip()):
                 outside, run = row, None
@@ -93,16 +95,23 @@ class Edges:
     def _is_incomplete(self, cells: list[str]) -> bool:
         """A row of the record with an empty first cell, or with a note to its left."""
         own = [cells[index] for index in self.filled if index < len(cells)]
-        if not any(own) or not all(self.is_number(cell) for cell in own if cell):
+        known = [cell for cell in own if not is_unknown(cell)]
+        if not known or not all(map(self.is_number, known)):
             return False
-        if not any(cells[: self.filled[0]]):
-            return True
-        return self.filled[0] == 2 and all(own) and self._has_margin
+        if own[0] and is_unknown(own[0]) and self._rises:  # an X above a counter is its name
+            return False
+        return not any(cells[: self.filled[0]]) or (self.filled[0] >= 2 and self._has_margin)
+
+    @cached_property
+    def _rises(self) -> bool:
+        values = [_value(row[self.filled[0]]) for row in self.samples if len(row) > self.filled[0]]
+        known = [value for value in values if value is not None]
+        return len(known) > len(values) / 2 and known == sorted(known)
 
     @property
     def _has_margin(self) -> bool:
         """Whether the cells to the left of the numbers are empty, as they are below side notes."""
-        return self.filled[0] > 0 and not any(self.samples[-1][: self.filled[0]])
+        return self.filled[0] > 0 and not any(self.samples[len(self.samples) // 2][: self.filled[0]])
 
     def _doubt(self, row: Line) -> None:
         """The row just above the samples may hold one too."""

@@ -5,7 +5,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from tiadc.captures.cells import Style, find_style, is_unknown, parse_cells
+from tiadc.captures.cells import Style, find_style, parse_cells
+from tiadc.captures.dialect import is_unknown
 from tiadc.captures.header import headings
 from tiadc.captures.request import Request
 from tiadc.captures.source import Numbers

@@ -92,7 +92,8 @@ def _signed(source: Source, seen: Survey, request: Request) -> Scale:
                 return _unsigned(coding, width, source)
     if source.bit_patterns and (request.width or source.word_bits or seen.high > seen.low):
         guess = _unsigned(TWOS_COMPLEMENT, word, source)
-        return replace(guess, notes=(*guess.notes, "The samples do not confirm that coding (--coding)."))
+        doubt = "Warning: the samples do not show whether they are two's complement. Give --coding."
+        return replace(guess, notes=(*guess.notes, doubt))
     undecided = seen.probe.size >= _ENOUGH_SAMPLES and _crosses(seen.probe, used)
     undecided = undecided and (abs(seen.probe.mean() / 2**used - 0.5) < 1 / 8 or _locked(seen.probe, used))
     if undecided and (signless or request.width in (None, used)):

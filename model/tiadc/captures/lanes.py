@@ -21,6 +21,10 @@ def unpack(source: Source, request: Request) -> Source:
     if request.lanes is None and not source.valid_bits:
         _refuse_packed(source, request)
     if (lanes := request.lanes or 1) == 1:
+        if source.exact and source.bit_patterns:
+            raise InputError(
+                "its words are too wide to be one sample each. Give --lanes, the samples in a word."
+            )
         return source
     used = 0
     for start in range(0, source.length, PIECE):
@@ -115,6 +119,9 @@ def _packed(words: Numbers, count: int, width: int) -> bool:
     slots, size = _slots(words, count, width), 2.0**width
     if has_swapped_bytes(slots.ravel(), width):
         slots = swapped_bytes(slots, width)
+    low, top = (int(np.gcd.reduce(slots[:, lane])) for lane in (0, -1))
+    if low == top > 2 and not top & (top - 1) and np.unique(slots[:, -1]).size >= 16:  # each is padded
+        return True
     for shift in (0, size / 2):  # offset binary, and two's complement
         lanes = (slots + shift) % size / size
         spreads = lanes.std(axis=0)
@@ -135,6 +142,8 @@ def _same_signal(low: Floats, top: Floats) -> bool:
         return True
     if levels.size < 64 or counts.max() > 0.2 * top.size:
         return False
+    if np.ptp(low) ** (np.unique(low).size - 1) < 1e-7:
+        return True
     one, other = (np.abs(np.fft.rfft((x - x.mean()) * np.hanning(x.size))) ** 2 for x in (low, top))
     unshared = np.abs(one / one.sum() - other / other.sum()).sum() / 2
     return bool(low[order[picks]].std() < 0.18 or unshared < 0.1)

@@ -110,6 +110,10 @@ def _read(path: Path, source: Source, request: Request) -> Capture:
     notes = [*source.notes, *scale.notes]
     if not scale.on_grid:
         notes.append("The core takes them rounded to whole codes; measurements keep the fractions.")
+    if bits > WIDEST and source.bit_patterns and not (request.lanes or request.bits):
+        notes.append(
+            f"Warning: few converters have {bits} bits. If a word holds several samples, give --lanes."
+        )
     notes += [width_note, *rate_notes]
     channels = request.channels or (source.columns if source.columns > 1 else None)
     return Capture(path, bits, fs, channels, tuple(notes), source, scale)
@@ -176,7 +180,7 @@ def _misfit(
     code = np.rint(scale.values(np.array([number]))[0])
     value = f"{number:.12g}" + ("" if code == np.rint(number) else f" (code {code:.12g})")
     if need > MAX_BITS:
-        cure = "Check --column, --radix and --dtype, or give --coding volts to scale the record."
+        cure = "Check --column, --lanes, --radix and --dtype, or give --coding volts to scale the record."
     elif limit == request.default_bits:
         cure = (
             f"The record needs {need} bits: give --set adc.bits={need}, "

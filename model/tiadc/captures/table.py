@@ -4,8 +4,8 @@ import re
 import string
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import chain, dropwhile, islice, takewhile
+from dataclasses import dataclass, field, replace
+from itertools import chain, dropwhile, islice, pairwise, takewhile
 from typing import NamedTuple
 
 from tiadc.captures.dialect import (
@@ -70,9 +70,12 @@ def find_table(text: Text, request: Request) -> Table:
             "it holds no samples: no column of numbers was found. "
             "Save numbers as text, or give --dtype if it is raw binary."
         )
-    edges = Edges(samples, filled, separator, is_number)
+    spacing = min(
+        (row.number - above.number for row, above in pairwise(islice(rows(backwards=True), 20))), default=1
+    )
+    edges = Edges(samples, filled, separator, is_number, spacing)
     first = edges.first_row(rows())
-    last = Edges(samples, filled, separator, is_word).last_row(rows(backwards=True))  # no heading is there
+    last = replace(edges, is_number=is_word).last_row(rows(backwards=True))  # no heading is there
     if first is None or last is None or last < first:
         raise InputError("no row of it holds only samples. Save one record, with a column a channel.")
     top = list(islice(takewhile(lambda row: row.number <= last, rows(first)), _NOTE_ROWS))

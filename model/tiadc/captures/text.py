@@ -11,9 +11,10 @@ import numpy as np
 
 from tiadc.captures.bit_columns import bit_buses
 from tiadc.captures.blanks import refuse_unexplained
-from tiadc.captures.cells import exact_word, is_unknown, no_number, padded_bits, printed_bits
+from tiadc.captures.cells import exact_word, no_number, padded_bits, printed_bits
 from tiadc.captures.clock import last_digit, time_base
 from tiadc.captures.columns import Column, choose_columns
+from tiadc.captures.dialect import is_unknown
 from tiadc.captures.grid import Grid
 from tiadc.captures.handshake import moved_rows
 from tiadc.captures.lines import read_lines
