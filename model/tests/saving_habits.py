@@ -91,7 +91,9 @@ def cells(rng, samples, bits, form, saved, habit):
     lanes = int(rng.choice([1, 2, 4, 8])) if slot % 4 == 0 else 1
     saved.cures |= {"lanes": lanes, "radix": "hex"}
     saved.habits.append(f"{lanes} lanes")
-    beats = [sum(word << (slot * n) for n, word in enumerate(row)) for row in words.reshape(-1, lanes).tolist()]
+    beats = [
+        sum(word << (slot * n) for n, word in enumerate(row)) for row in words.reshape(-1, lanes).tolist()
+    ]
     prefix, width = "0x" * habit("0x", 0.3), lanes * slot
     return [f"rx/tdata[{width - 1}:0]"], [[f"{prefix}{beat:0{-(-width // 4)}x}"] for beat in beats]
 
@@ -115,7 +117,7 @@ def in_a_spreadsheet(rng, names, rows, counted, saved, habit):
     if habit("notes to the right", 0.25):
         gap, padded = [""] * int(rng.integers(3)), habit("padded", 0.5)
         for number, row in enumerate(rows):
-            row += gap + notes[number - first] if 0 <= number - first < 4 else (gap + ["", ""]) * padded
+            row += gap + notes[number - first] if 0 <= number - first < 4 else [*gap, "", ""] * padded
     elif habit("notes to the left", 0.15):
         gap = [""] * int(rng.integers(2))
         for number, row in enumerate(rows):

@@ -8,6 +8,8 @@ from saving_habits import save
 from tiadc.captures import read_capture
 from tiadc.errors import InputError
 
+LOST_ROW = re.compile(r"line \d+( is empty|, so rows are missing| while .* a row was lost there)")
+
 
 def follow_the_advice(path, saved):
     """Read as a user would: give an option only once a message asks for it. None for a damaged file."""
@@ -19,7 +21,7 @@ def follow_the_advice(path, saved):
             capture, message = None, str(error)
         else:
             message = " ".join(capture.warnings)
-        if saved.damaged and re.search(r"line \d+ is empty|at line \d+, so rows are missing", message):
+        if saved.damaged and LOST_ROW.search(message):
             return None
         asked = {name.replace("-", "_") for name in re.findall(r"--([a-z-]+)", message)}
         cures = {name: saved.cures[name] for name in asked & (saved.cures.keys() - options.keys())}

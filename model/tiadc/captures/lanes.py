@@ -116,6 +116,8 @@ def _packed(words: Numbers, count: int, width: int) -> bool:
     step = int(np.gcd.reduce(np.diff(words.astype(object)), initial=0))
     if step & (step - 1):  # scaled codes, such as microvolts
         return False
+    if width == 8 and count % 2 == 0 and has_swapped_bytes(_slots(words, count // 2, 16).ravel(), 16):
+        return False  # these are the halves of wider samples
     slots, size = _slots(words, count, width), 2.0**width
     if has_swapped_bytes(slots.ravel(), width):
         slots = swapped_bytes(slots, width)
@@ -135,7 +137,8 @@ def _same_signal(low: Floats, top: Floats) -> bool:
     order = np.random.default_rng(0).permutation(top.size)  # a slow signal enters every level at its edge
     levels, picks, counts = np.unique(top[order], return_index=True, return_counts=True)
     # Codes stretched to a wider word, as by 257, repeat themselves in its low bits.
-    if np.unique(low + 1j * top).size == levels.size and abs(np.corrcoef(low, top)[0, 1]) > 0.99:
+    repeats = np.unique(low + 1j * top).size == levels.size < 0.75 * top.size
+    if repeats and abs(np.corrcoef(low, top)[0, 1]) > 0.99:
         return False
     # Uniform bits would not keep to a part of their range, from one level of the top slot to the next.
     if np.ptp(low) < 0.5 and np.ptp(low) ** (min(levels.size, np.unique(low).size) - 1) < 1e-7:

@@ -77,6 +77,7 @@ def _agree(one: float, other: float) -> bool:
 
 
 def _hertz(rate: float) -> str:
+    rate = float(f"{rate:.7g}")
     size, prefix = next((pair for pair in ((1e9, "G"), (1e6, "M"), (1e3, "k")) if rate >= pair[0]), (1, ""))
     return f"{rate / size:.7g} {prefix}S/s"
 

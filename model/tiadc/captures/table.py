@@ -127,6 +127,8 @@ def _late_rows(backwards: Iterator[Line]) -> list[str]:
         if (size := size + len(row.text)) > LOOK * MAX_ROW:
             break
     look = [row for row in reversed(rows[: len(rows) // 2 + 1]) if not COMMENT.match(row)]
+    longest = max(map(len, look), default=0)
+    look = [row for row in look if len(look) > 8 or len(row) > longest / 20]  # a title over one long row
     return look[:: (len(look) // LOOK) | 1]
 
 
