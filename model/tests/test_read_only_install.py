@@ -7,6 +7,7 @@ import sys
 from pathlib import Path
 
 import tiadc
+from tiadc.support.files import cache_directory
 
 PROGRAM = """
 import importlib, pkgutil, tiadc
@@ -29,3 +30,11 @@ def test_the_model_compiles_with_nowhere_to_keep_a_cache(tmp_path):
     environment |= {"HOME": str(tmp_path / "home"), "PYTHONPATH": str(tmp_path)}
     done = subprocess.run([sys.executable, "-c", PROGRAM], env=environment, capture_output=True, text=True)
     assert done.stdout.split() == [str(package / "__init__.py"), "42"], done.stderr
+
+
+def test_other_caches_do_without_a_home(tmp_path, monkeypatch):
+    (tmp_path / "home").touch()
+    monkeypatch.delenv("TIADC_CACHE", raising=False)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "home"))
+    (cache_directory("areas") / "kept").write_text("1")
+    assert (cache_directory("areas") / "kept").read_text() == "1"

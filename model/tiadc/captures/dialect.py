@@ -114,16 +114,18 @@ def numeric_columns(samples: list[list[str]], request: Request) -> tuple[Test, T
         return cell.lower() not in names and not (usual_name and widest < 12)
 
     counts = Counter(index for row in samples for index, cell in enumerate(row) if is_number(cell))
-    return is_number, is_word, sorted(index for index, n in counts.items() if n >= max(counts.values()) / 3)
+    least = max(counts.values(), default=0) / 3
+    return is_number, is_word, sorted(index for index, count in counts.items() if count >= least)
 
 
 def note_separator(text: Text, look: list[str]) -> str:
     """What parts a lone column from notes beside a few of its rows, if there are any."""
+    number = r"[+-]?\.?[a-fA-F]{0,40}+\d[\w.,+-]{0,600}"
     for mark in "\t;|,#":
         if sum(mark in row for row in look) > len(look) / 2:
             continue
         quoted = re.escape(mark)
-        noted = re.compile(rf'^ *"?[+-]?\.?\d[\w.,+-]{{0,40}}"? *{quoted}[ "{quoted}]*+[^\W\d]', re.MULTILINE)
+        noted = re.compile(rf'^ *"?{number}"? *{quoted}[ "{quoted}]*+[^\W\d]', re.MULTILINE)
         if any(mark in block and noted.search(block) for _, block in text.blocks):
             return mark
     return ""

@@ -139,6 +139,6 @@ def _check_held(data: Column, valid: Column | None, ready: Column, place: Place)
     for row in rows[np.abs(after - before) > 0][:1].tolist():
         raise InputError(
             f"{data} changes after {place(row)} while {ready} stalls it. Either a row was lost there, or "
-            f"its source does not wait: then give --valid {valid or 'none'} for the samples that were offered, "
-            f"or --valid {both!r} for those that were taken."
+            f"its source does not wait: then give --valid {valid or 'none'} for the samples that were "
+            f"offered, or --valid {both!r} for those that were taken."
         )

@@ -143,7 +143,7 @@ def _same_signal(low: Floats, top: Floats) -> bool:
     # Uniform bits would not keep to a part of their range, from one level of the top slot to the next.
     if np.ptp(low) < 0.5 and np.ptp(low) ** (min(levels.size, np.unique(low).size) - 1) < 1e-7:
         return True
-    if levels.size < 64 or counts.max() > 0.2 * top.size:
+    if levels.size < 64 or counts.max() > 0.2 * top.size or np.unique(low).size < 3:
         return False
     if np.ptp(low) ** (np.unique(low).size - 1) < 1e-7:
         return True

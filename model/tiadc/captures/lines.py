@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 import unicodedata
+from bisect import bisect
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import IO, NamedTuple
@@ -46,11 +47,13 @@ class Text:
                 lines = block.split("\n")[max(first - number, 0) : last + 1 - number]
                 yield Line(max(first, number), "\n".join(lines))
 
-    def rows(self, *, backwards: bool = False) -> Iterator[Line]:
-        """The lines that are not blank."""
-        for first, block in reversed(self.blocks) if backwards else self.blocks:
+    def rows(self, start: int = 0, *, backwards: bool = False) -> Iterator[Line]:
+        """The lines from `start` on that are not blank."""
+        blocks = self.blocks[max(bisect(self.blocks, start, key=lambda block: block.number) - 1, 0) :]
+        for first, block in reversed(blocks) if backwards else blocks:
             lines = block.split("\n") if block.strip(FILLER + "\n") else []
-            for place in reversed(range(len(lines))) if backwards else range(len(lines)):
+            places = range(max(start - first, 0), len(lines))
+            for place in reversed(places) if backwards else places:
                 if lines[place].strip(FILLER):
                     yield Line(first + place, lines[place])
 

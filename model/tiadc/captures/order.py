@@ -64,12 +64,13 @@ def in_bit_order(source: Source, request: Request) -> Source:
     guess = not (source.coding or request.byte_order or request.bit_order)
     if source.bit_columns and not request.bit_order:
         return _from_columns(source, probe, width)
-    if guess and has_swapped_bytes(probe, width):
+    by_bits = _cleaner_by(probe, width, reversed_bits) if guess and stated else 0
+    if guess and has_swapped_bytes(probe, width) and _cleaner_by(probe, width, swapped_bytes) > by_bits:
         raise InputError(
             f"its byte order seems wrong: the {width}-bit samples are far cleaner with their bytes swapped. "
             "Give --byte-order swapped, or --byte-order normal to take them as they are."
         )
-    if guess and stated and _cleaner_by(probe, width, reversed_bits) > _CLEARLY:
+    if by_bits > _CLEARLY:
         raise InputError(
             f"its bit order seems wrong: the {width}-bit samples are far cleaner with their bits reversed. "
             "Give --bit-order reversed, or --bit-order normal to take them as they are."

@@ -5,7 +5,7 @@ import string
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, dropwhile, islice, pairwise, takewhile
+from itertools import chain, islice, pairwise, takewhile
 from typing import NamedTuple
 
 from tiadc.captures.dialect import (
@@ -57,8 +57,7 @@ def find_table(text: Text, request: Request) -> Table:
     """Titles and footers are left out. Every line between them that is not blank or a comment is a row."""
 
     def rows(first: int = 0, *, backwards: bool = False) -> Iterator[Line]:
-        found = dropwhile(lambda row: row.number < first, text.rows(backwards=backwards))
-        return (Line(number, _clipped(line)) for number, line in found)
+        return (Line(number, _clipped(line)) for number, line in text.rows(first, backwards=backwards))
 
     look = _late_rows(rows(backwards=True))
     separator = find_separator(look, [row.text for row in islice(rows(), LOOK)], request)
@@ -98,7 +97,7 @@ def find_table(text: Text, request: Request) -> Table:
     for footer in islice(rows(last + 1), 1):
         notes.append(f"Left out the text from line {footer.number} on: {footer.text.strip()[:40]!r}.")
     if along:
-        lines = [row for row in text.rows() if first <= row.number <= last and not COMMENT.match(row.text)]
+        lines = [row for row in text.rows(first) if row.number <= last and not COMMENT.match(row.text)]
         table = _along_lines(lines, separator, filled[0] if edges.is_labelled else 0)
         table.beside, table.notes = above, notes + table.notes
         return table

@@ -4,7 +4,6 @@ import codecs
 import difflib
 import os
 import reprlib
-import tomllib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
@@ -15,6 +14,7 @@ from pydantic import ValidationError
 from tiadc.errors import SpecError
 from tiadc.spec.keys import AUTO, KEYS, Settings
 from tiadc.spec.presets import LATER_KEYS, PRESETS
+from tiadc.support.documents import parse_toml
 
 FORMAT_VERSION = 2
 MAX_FILE_BYTES = 1 << 20
@@ -52,8 +52,8 @@ def parse_value(text: str) -> Any:
     """A TOML value, or failing that a number as people type it, or else the bare word."""
     text = text.strip()
     try:
-        return tomllib.loads(f"value = {text}")["value"]
-    except tomllib.TOMLDecodeError:
+        return parse_toml(f"value = {text}")["value"]
+    except ValueError:
         pass
     for number in (int, float):
         try:
@@ -111,8 +111,8 @@ def _read_toml(path: Path) -> dict[str, Any]:
     # Every valid key and value is ASCII, so a legacy code page can only garble a comment.
     text = data.decode("utf-16" if wide else "utf-8-sig", errors="replace")
     try:
-        return tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))
-    except tomllib.TOMLDecodeError as error:
+        return parse_toml(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except ValueError as error:
         raise SpecError(
             f'{path} is not valid TOML: {error}. Lines look like taps = 29 or design = "hann".'
         ) from None
@@ -128,4 +128,4 @@ def validate(keys: Mapping[str, Any]) -> Settings:
         fault = error.errors()[0]
         key = ".".join(map(str, fault["loc"][:2]))
         reason = fault["msg"].removeprefix("Value error, ").replace("Input should", "must")
-        raise SpecError(f"{key} = {given[key]!r} {reason}.") from None
+        raise SpecError(f"{key} = {repr(given[key])[:200]} {reason}.") from None

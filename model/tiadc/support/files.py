@@ -6,7 +6,8 @@ import re
 import tempfile
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from tiadc.errors import InputError
@@ -77,5 +78,16 @@ def scratch_directory(purpose: str) -> Iterator[Path]:
 
 def cache_directory(name: str) -> Path:
     """A folder for results that are slow to make and safe to lose."""
-    home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "tiadc"
-    return make_directory(Path(os.environ.get("TIADC_CACHE") or home) / name)
+    if chosen := os.environ.get("TIADC_CACHE"):
+        return make_directory(Path(chosen) / name)
+    with suppress(InputError, RuntimeError):  # there is no home, or it cannot be written
+        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        if os.access(folder := make_directory(home / "tiadc" / name), os.W_OK):
+            return folder
+    return make_directory(Path(_passing_cache().name) / name)
+
+
+@cache
+def _passing_cache() -> tempfile.TemporaryDirectory[str]:
+    """Lasts as long as this process."""
+    return tempfile.TemporaryDirectory(prefix="tiadc-cache-")
