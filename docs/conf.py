@@ -15,6 +15,7 @@ smartquotes = False  # it would turn the -- of an option into a dash
 default_role = "literal"  # docstrings put code in single backticks
 autodoc_member_order = "bysource"
 autodoc_typehints = "description"
+autodoc_typehints_description_target = "documented_params"
 autodoc_preserve_defaults = True
 toc_object_entries_show_parents = "hide"
 

@@ -30,7 +30,9 @@ def cli() -> None:
 
 
 for module in pkgutil.iter_modules(commands.__path__):
-    cli.add_command(importlib.import_module(f"{commands.__name__}.{module.name}").command, module.name)
+    command = importlib.import_module(f"{commands.__name__}.{module.name}").command
+    command.name = module.name
+    cli.add_command(command)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

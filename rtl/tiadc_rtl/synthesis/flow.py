@@ -2,14 +2,14 @@
 
 import json
 import re
-import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tiadc.errors import InputError
 from tiadc.spec import Spec
-from tiadc.support.files import make_directory, write_text
+from tiadc.support.files import scratch_directory, write_text
+from tiadc.support.ledger import delivering
 from tiadc_rtl.export.verilog import core_verilog
 from tiadc_rtl.synthesis import placement
 from tiadc_rtl.synthesis.netlist import with_cell_models
@@ -89,14 +89,20 @@ def synthesise(
     """
     if target not in TARGETS:
         raise InputError(f"there is no target {target!r}. Choose {' or '.join(TARGETS)}.")
-    if directory:
-        make_directory(directory)
+    if directory is None:
+        return _run(spec, target, place, seed, None, announce)
+    with delivering(directory, "synth", adding=True) as stage:
+        result = _run(spec, target, place, seed, stage, announce)
+    return replace(result, netlist=result.netlist and directory / result.netlist.name)
 
+
+def _run(
+    spec: Spec, target: str, place: bool, seed: int, directory: Path | None, announce: Callable[[str], object]
+) -> Synthesis:
     def keep(name: str, text: str) -> Path | None:
         return write_text(directory / name, text) if directory else None
 
-    with tempfile.TemporaryDirectory(prefix="tiadc-synth-") as scratch:
-        folder = Path(scratch)
+    with scratch_directory("synth") as folder:
         announce(f"synthesising {spec.name} for {target}")
         write_text(folder / "core.v", core_verilog(spec))
         steps = ["read_verilog core.v", *_SYNTHESIS[target], *_CHECK, *(_NETLIST if directory else [])]
