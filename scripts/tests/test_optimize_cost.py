@@ -10,7 +10,7 @@ from tiadc_lab.sweep.workers import Workers
 
 
 def test_no_checked_spec_was_fitted_on():
-    assert len(set(checked_specs()) - set(fitted_specs())) == 10
+    assert len(set(checked_specs()) - set(fitted_specs())) == len(checked_specs())
 
 
 @pytest.mark.long
@@ -31,7 +31,7 @@ def test_a_table_takes_a_multiplier_a_tap_and_farrow_form_two_an_order():
 
 
 @pytest.mark.long
-@pytest.mark.parametrize("index", range(10))
+@pytest.mark.parametrize("index", range(len(checked_specs())))
 def test_the_cost_model_is_close_to_synthesis(index):
     spec = checked_specs()[index]
     errors = relative_errors(estimate_area(spec), synthesised_area(spec))

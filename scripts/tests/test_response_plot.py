@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from tiadc import Calibrator, Spec
-from tiadc_lab.response.plot import cascade_responses, chopper_responses
+from tiadc_lab.response.derivatives import cascade_responses
+from tiadc_lab.response.plot import chopper_responses
 
 
 @pytest.mark.parametrize("spec", [["spectral-10", "--set", "adc.nyquist_zone=2"], ["paper-10"]])

@@ -9,10 +9,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from tiadc.converter import Converter
 from tiadc.errors import SpecError
 from tiadc.spec import Spec
 from tiadc.spec.keys import KEYS, MAX_STAGES
+from tiadc.spec.spectral.budget import MAX_ORDER
 from tiadc_lab.optimize.cost import estimate_area
 from tiadc_lab.optimize.requirement import (
     CASCADE_GROUPS,
@@ -23,12 +26,13 @@ from tiadc_lab.optimize.requirement import (
     Choice,
     Requirement,
 )
+from tiadc_lab.response.derivatives import cascade_responses
 from tiadc_lab.sweep.mismatch import BACKED_OFF, skewed_converter
 from tiadc_lab.sweep.trial import Grid, band_frequencies, ideal_sndr, read_tones
 
-_TONES = 24
+_TONES, _PEAKS, _FINE_TONES = 8, 4, 1024
 _HALF_STEP = 0.49
-_LEAST_ERROR = 1e-3  # of the quantisation noise; less than this is lost in the scatter
+_FREE = 0.005  # of the quantisation noise: a step that adds less is taken at once
 # One lane with no estimator prices a length as well as the whole core does, and far sooner.
 _ONE_LANE = {"adc.channels": 2, "stream.lanes": 2, "loop.estimator": "none", "control.registers": False}
 
@@ -52,15 +56,24 @@ def hard_converters(spec: Spec, skew: float) -> list[Converter]:
     return found
 
 
+def hard_tones(spec: Spec) -> list[float]:
+    """The highest ripples of each filter's error, which an even grid would step over."""
+    fine, tones = band_frequencies(spec.adc.nyquist_zone, spec.corrector, _FINE_TONES), []
+    for _, response, ideal in cascade_responses(spec, fine):
+        error = np.abs(response - ideal)
+        peaks = 1 + np.flatnonzero((error[1:-1] > error[:-2]) & (error[1:-1] >= error[2:]))
+        tones += fine[peaks[np.argsort(error[peaks])[-_PEAKS:]]].tolist()
+    return tones
+
+
 def _assess(need: Requirement, choice: Choice) -> Candidate | None:
     try:
         spec = need.spec(choice)
     except SpecError:
         return None
     tones = band_frequencies(spec.adc.nyquist_zone, spec.corrector, _TONES)
-    grid = Grid(tuple(tones), samples=need.samples // 4)
-    converters = [*hard_converters(spec, need.skew), skewed_converter(spec, need.skew)]
-    worst = min(min(read_tones(spec, grid, each, BACKED_OFF)) for each in converters)
+    grid = Grid((*tones, *hard_tones(spec)), samples=need.samples // 4)
+    worst = min(min(read_tones(spec, grid, each, BACKED_OFF)) for each in hard_converters(spec, need.skew))
     return Candidate.of(spec, ideal_sndr(need.bits, grid.samples, BACKED_OFF) - worst.sndr_db)
 
 
@@ -71,7 +84,8 @@ def _longest(key: str) -> int:
 def _roomy(need: Requirement, stages: int, spare: int = 3) -> Choice:
     """The derived lengths, each made longer by so much that it costs next to nothing in SNDR."""
     spare += max(0, math.ceil(-math.log2(need.loss) / 2))
-    derived = Candidate.of(need.spec({STAGES: stages, ORDER: 3}), 0).choice
+    order = min(need.spec({STAGES: stages}).corrector.order + 1, MAX_ORDER)
+    derived = Candidate.of(need.spec({STAGES: stages, ORDER: order}), 0).choice
     longer = {
         key: min(value + spare * (4 if key.endswith("taps") else 1), _longest(key))
         for key, value in derived.items()
@@ -153,11 +167,12 @@ def _descent(need: Requirement, best: Candidate) -> Iterator[Candidate]:
         step = _assess(need, _shortened(best.choice, key)) if key in best.choice else None
         if step is None or step.loss_db > need.target:
             continue
-        added = max(10 ** (step.loss_db / 10) - 10 ** (best.loss_db / 10), _LEAST_ERROR) / savings[key]
-        if not queue or added <= queue[0][0]:
+        added = 10 ** (step.loss_db / 10) - 10 ** (best.loss_db / 10)
+        price = added / savings[key] if added > _FREE else 0.0
+        if not queue or price <= queue[0][0]:
             best = step
             yield best
-        heapq.heappush(queue, (added, key))
+        heapq.heappush(queue, (price, key))
 
 
 def thorough(need: Requirement, candidate: Candidate) -> float:
@@ -166,7 +181,7 @@ def thorough(need: Requirement, candidate: Candidate) -> float:
 
 
 def suspects(spec: Spec, skew: float) -> tuple[list[float], list[Converter]]:
-    return [], hard_converters(spec, skew)
+    return hard_tones(spec), hard_converters(spec, skew)
 
 
 def budget(need: Requirement, winner: Candidate) -> dict[str, float]:

@@ -12,13 +12,13 @@ from tiadc.spec import Spec
 from tiadc.support.arrays import Complexes, Floats
 from tiadc_lab.optimize.prediction import quantised_taps
 from tiadc_lab.reporting import plots
+from tiadc_lab.response.derivatives import cascade_responses
 from tiadc_lab.sweep.trial import Grid, band_frequencies, read_skew
 
 _POINTS = 1000
 _TONES = 160
 _SAMPLES = 16384
 _SHARES = (1, 1 / 3)  # of the range of skews
-_PRIMES = "′″‴"
 
 
 def write_plot(spec: Spec, path: Path) -> Path:
@@ -45,16 +45,6 @@ def chopper_responses(spec: Spec, frequencies: Floats) -> Iterator[tuple[str, Co
                 lags, columns = np.array(used).T
                 turns = np.exp(-2j * np.pi * np.outer(lags - stage.delay, frequencies))
                 yield f"stage {number}, {('even', 'odd')[phase]} samples", 1 + taps[columns] @ turns
-
-
-def cascade_responses(spec: Spec, frequencies: Floats) -> Iterator[tuple[str, Complexes, Complexes]]:
-    """Each filter's response, and that of the derivative which it stands for."""
-    for number, stage in enumerate(spec.cascade.stages, 1):
-        for each in stage.filters:
-            lags, weights = np.array(each.taps(0)).reshape(-1, 2).T
-            response = weights * 2.0**-each.tap_fraction @ np.exp(-2j * np.pi * np.outer(lags, frequencies))
-            label = f"stage {number}, x{_PRIMES[each.order - 1]}, {2 * each.reach + 1} taps"
-            yield label, response, (2j * np.pi * frequencies) ** each.order
 
 
 def _draw_chopper(gain: Axes, phase: Axes, spec: Spec, frequencies: Floats) -> None:
