@@ -241,7 +241,7 @@ def test_normaliser_and_accumulator(run):
     faulty = (run.raw["flags"] & (Flag.WEAK | Flag.CLIPPED | Flag.QUARTER_RATE)) != 0
     assert adapted.sum() > FRAMES // 4
     signs = {"skew": (-1) ** run.spec.adc.nyquist_zone, "offset": -1, "gain": 1}
-    for name in run.spec.loops.estimators:
+    for name in run.spec.loops.by_name:
         word, estimate = run.format(f"{name}.accumulator"), run.format(name)
 
         def middle_of_step(value, word=word, estimate=estimate):

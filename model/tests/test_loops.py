@@ -6,7 +6,10 @@ import pytest
 from tiadc import Calibrator, Flag, Spec
 from tiadc.converter import Converter
 from tiadc.metrics import sndr
+from tiadc.replay import correct
 from tiadc.signals import Noise, Tone, coherent_frequency
+from tiadc.suite import SIGNALS
+from tiadc.suite import loss as waveform_loss
 
 FULL = Spec.load("full-10")
 MEASURED = 8192
@@ -244,3 +247,29 @@ def test_a_carrier_on_quarter_rate_does_not_bias_the_gain():
     cured, released = mean_gain_on_a_carrier(None), mean_gain_on_a_carrier("channel-0")
     print(f"mean gain over 16 seeds: {cured:.4f}, and {released:.4f} when the guard reads channel 0 alone")
     assert abs(cured - 1) < 0.005 < 0.02 < abs(released - 1)
+
+
+def test_the_single_structure_loses_a_chirps_waveform():
+    converter, chirp = Converter(12, skew=(0, 0.01)), SIGNALS["chirp"]
+    frozen = Spec.load("full-12", {"loop.freeze": True, "loop.initial_skew": 0.01})
+    losses = {}
+    for structure in ("single", "dual"):
+        values, _ = correct(
+            frozen.replace({"corrector.structure": structure}), converter.sample(chirp, 1 << 17)
+        )
+        losses[structure] = waveform_loss(values[64:-64], chirp, converter, 64)
+    print(f"loss on a chirp, in dB: {losses}")
+    assert losses["dual"] < 1 and losses["single"] > 25
+
+
+def test_locked_does_not_promise_right_estimates_on_noise():
+    """The limit that the docs and the data sheet warn of. The converter has no mismatch at all."""
+    converter, spec, losses = Converter(12), Spec.load("full-12"), []
+    for noise in (Noise(0.22, 0, 0.45, seed) for seed in range(4)):
+        result = Calibrator(spec).process(converter.sample(noise, 600_000))
+        start = int(result.history.sample[np.flatnonzero(result.history.flags & Flag.LOCKED)[0]])
+        losses.append(
+            waveform_loss(result.values[start + spec.latency :][:MEASURED], noise, converter, start)
+        )
+    print(f"loss as LOCKED rises: {min(losses):.1f} to {max(losses):.1f} dB")
+    assert min(losses) > 3

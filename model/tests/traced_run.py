@@ -29,7 +29,7 @@ class Run:
         self.spec, self.loads, results = spec, {}, []
         for index, codes in enumerate(np.split(stimulus(spec, random), FRAMES // LOAD_EVERY)):
             if index:
-                words = {name: spec.formats[name] for name in spec.loops.estimators}
+                words = {name: spec.formats[name] for name in spec.loops.by_name}
                 self.loads[index * LOAD_EVERY] = {
                     name: (word.low, word.high, int(random.integers(word.low, word.high)))[index - 1]
                     for name, word in words.items()

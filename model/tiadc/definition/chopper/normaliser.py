@@ -1,7 +1,7 @@
 """Scales a window's error, so that strong and weak signals lock alike."""
 
 from tiadc.definition.arithmetic import bit_length, clamp
-from tiadc.spec.chopper.blocks import Normaliser
+from tiadc.spec.chopper.loops import Normaliser
 
 
 def normalised(normaliser: Normaliser, error: int, power: int) -> int:

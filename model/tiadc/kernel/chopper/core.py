@@ -119,7 +119,7 @@ def _decide(core: Core, start: int) -> None:
     window = start - core.delay - core.period
     for stream in core.windows:
         core.sums[stream] = integrator.run(core.taper, core.tapered[stream], core.streams[stream], window)
-    applied = core.feedback.status.applied
+    applied = core.feedback.applied
     before = applied[detector.SKEW]
     feedback.step(core.feedback, core.sums)
     if applied[detector.SKEW] != before:  # the words start as zeros, which are those of no skew
@@ -128,7 +128,7 @@ def _decide(core: Core, start: int) -> None:
 
 @kernel
 def _flow(core: Core, start: int, stop: int) -> None:
-    path, nodes, streams, applied = core.datapath, core.samples, core.streams, core.feedback.status.applied
+    path, nodes, streams, applied = core.datapath, core.samples, core.streams, core.feedback.applied
     node = INPUT
     if path.monitor.channels:
         monitor.run(path.monitor, nodes[INPUT], streams[feedback.SWING :], start, stop)
@@ -219,7 +219,7 @@ def run(core: Core, codes: Ints, output: Ints, log: Ints) -> None:
             if 2 * start >= first:
                 _decide(core, start)
                 for column in range(log.shape[1]):
-                    log[frames, column] = core.feedback.status.shown[column]
+                    log[frames, column] = core.feedback.shown[column]
                 frames += 1
             _flow(core, start, start + core.period)
         _gather(core.samples[CORRECTOR], first - 2 * core.padding, output[done : done + count])

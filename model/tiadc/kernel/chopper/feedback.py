@@ -9,14 +9,16 @@ from numba.extending import register_jitable
 from tiadc.definition import arithmetic
 from tiadc.definition.chopper import accumulator, gearbox, guard, normaliser, status
 from tiadc.kernel.chopper import detector, monitor
-from tiadc.kernel.chopper.status import ESTIMATES, FLAGS, Status
 from tiadc.kernel.compiler import kernel
 from tiadc.spec import Spec
-from tiadc.spec.chopper.blocks import Accumulator, Gearbox, Guard, Normaliser
+from tiadc.spec.chopper.blocks import Accumulator, Gearbox, Guard
+from tiadc.spec.chopper.loops import Normaliser
 from tiadc.support.arrays import Ints
 
 STREAMS = (*detector.STREAMS, "saturated", *monitor.STREAMS)
 POWER, SATURATED, SWING, SLOPE, TOP, BOTTOM = range(detector.POWER, len(STREAMS))
+ESTIMATES = STREAMS[:POWER]
+FLAGS = len(ESTIMATES)  # its place in `Feedback.shown`
 
 for _function in (
     *(arithmetic.bit_length, arithmetic.clamp, arithmetic.round_down),
@@ -44,7 +46,8 @@ class Feedback(NamedTuple):
     guard_state: Any
     gears: Any
     accumulators: Any
-    status: Status
+    shown: Ints  # the accumulators, then the flags
+    applied: Ints  # the estimates, or zeros in bypass
 
 
 def _records(rows: list[dict[str, Any]]) -> Any:
@@ -74,14 +77,15 @@ def configure(spec: Spec, blocks: dict[str, Any]) -> Feedback:
         guard_state=_records([asdict(guard.at_reset(blocks["guard"]))]),
         gears=_records([asdict(gearbox.State())] * len(loops)),
         accumulators=accumulators,
-        status=Status(np.append(accumulators["value"], 0), np.zeros(len(loops), np.int64)),
+        shown=np.append(accumulators["value"], 0),
+        applied=np.zeros(len(loops), np.int64),
     )
 
 
 @kernel
 def step(feedback: Feedback, sums: Ints) -> None:
     """As `_start_frame` of the definition's core."""
-    controls, loads, (shown, applied) = feedback.controls[0], feedback.loads, feedback.status
+    controls, loads, shown, applied = feedback.controls[0], feedback.loads, feedback.shown, feedback.applied
     adapt, undo, faults = guard.step(
         feedback.guard,
         feedback.guard_state[0],

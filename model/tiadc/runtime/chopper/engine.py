@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tiadc.kernel.chopper import core, status
+from tiadc.kernel.chopper import core
+from tiadc.kernel.chopper.feedback import ESTIMATES, FLAGS
 from tiadc.runtime.chopper.tracing import Tracer, node_names
 from tiadc.runtime.engine import Run, pieces
 from tiadc.spec import Spec
@@ -18,19 +19,27 @@ class ChopperEngine:
         self.nodes = node_names(spec)
 
     def status(self) -> dict[str, Ints]:
-        return status.ports(self._spec, self._core.feedback.status.shown)
+        return self._ports(self._core.feedback.shown)
+
+    def _ports(self, shown: Ints) -> dict[str, Ints]:
+        accumulators = {name: shown[..., ESTIMATES.index(name)] for name in self._spec.frame.estimates}
+        return {
+            **{name: value >> self._spec.loop.fraction_bits for name, value in accumulators.items()},
+            **{f"{name}_acc": value for name, value in accumulators.items()},
+            "flags": shown[..., FLAGS],
+        }
 
     def write(self, control: str, words: Sequence[int]) -> None:
-        if control in status.ESTIMATES:
-            self._core.feedback.loads[status.ESTIMATES.index(control)] = words[0], True
+        if control in ESTIMATES:
+            self._core.feedback.loads[ESTIMATES.index(control)] = words[0], True
         else:
             self._core.feedback.controls[control] = words[0]
 
     def run(self, codes: Ints, frames: Ints, nodes: list[str]) -> Run:
         tracer = Tracer(self._core, nodes)
         output = np.empty(len(codes), np.int32)
-        log = np.empty((len(frames), status.FLAGS + 1), np.int64)
+        log = np.empty((len(frames), FLAGS + 1), np.int64)
         for place, piece, frame in pieces(codes, frames, frames if nodes else None):
             core.run(self._core, piece, output[place], log[frame:])
             tracer.collect(len(piece))
-        return Run(output, status.ports(self._spec, log), tracer.traces())
+        return Run(output, self._ports(log), tracer.traces())

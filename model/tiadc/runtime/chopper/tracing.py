@@ -18,7 +18,7 @@ def node_names(spec: Spec) -> list[str]:
         *(name for name in core.NODES if not absent.get(name)),
         *(f"{name}.stream" for name in spec.loops.windows),
         *(f"{name}.window" for name in spec.loops.windows),
-        *(f"{name}.{part}" for name in spec.loops.estimators for part in per_loop),
+        *(f"{name}.{part}" for name in spec.loops.by_name for part in per_loop),
         "coefficients",
     ]
 

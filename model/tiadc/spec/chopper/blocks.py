@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from tiadc.fixed import Format
 from tiadc.spec.chopper.datapath import TRIM_BITS
 from tiadc.spec.chopper.filters import CorrectorStage
-from tiadc.spec.chopper.loops import BOTH_RAILS_SHIFT, ONE_RAIL_SHIFT, Estimator, Window
+from tiadc.spec.chopper.loops import BOTH_RAILS_SHIFT, ONE_RAIL_SHIFT, Loop, Window
 from tiadc.spec.chopper.table import Table, power_format
 from tiadc.spec.spec import Spec
 
@@ -51,13 +51,6 @@ class Integrator(NamedTuple):
     origin: int  # the beat, from the start of a frame, after its window's last one arrives
 
 
-class Normaliser(NamedTuple):
-    shift: int = 0
-    by_power: bool = False
-    power_shift: int = 0
-    high: int = 0  # the largest error
-
-
 class Guard(NamedTuple):
     enabled: bool  # without it a window has no faults, but the guard still waits after a disturbance
     settling: int  # frames whose windows may still hold some of a disturbance
@@ -96,25 +89,27 @@ def _first_gear(delay: int, period: int) -> int:
     return ((delay - 1) // period).bit_length() + 2
 
 
-def _loop_blocks(spec: Spec, loop: Estimator) -> dict[str, Any]:
+def _loop_blocks(spec: Spec, name: str, loop: Loop) -> dict[str, Any]:
+    # The skew's mean error is negative for a late channel 1 in odd zones, and positive in even ones.
+    directions = {"skew": -1 if spec.adc.nyquist_zone % 2 else 1, "offset": -1, "gain": 1}
+    (initial,) = spec.frame.estimates[name].initial
     blocks: dict[str, Any] = {
-        "accumulator": Accumulator(
-            loop.direction,
-            loop.alignment,
-            loop.step.high,
-            loop.fraction_bits,
-            loop.estimate.high,
-            loop.midpoint(spec.frame.estimates[loop.name].initial[0]),
+        f"accumulator_{name}": Accumulator(
+            directions[name],
+            alignment=loop.accumulator.fraction - loop.error.fraction,
+            step_high=loop.step.high,
+            fraction_bits=loop.fraction_bits,
+            limit=loop.estimate.high,
+            initial=(2 * initial + 1) << (loop.fraction_bits - 1),
         )
     }
-    if scaling := loop.normalisation:
-        by_power = scaling.power_shift is not None
-        blocks["normaliser"] = Normaliser(scaling.shift, by_power, scaling.power_shift or 0, loop.error.high)
-        small = 1 << (loop.error.fraction - spec.adc.bits)
-        blocks["gearbox"] = Gearbox(
-            small, spec.loop.period.bit_length() - 1, _first_gear(spec.loop.delay, spec.loop.period)
+    if loop.normaliser:
+        small, period = 1 << (loop.error.fraction - spec.adc.bits), spec.loop.period
+        blocks[f"normaliser_{name}"] = loop.normaliser
+        blocks[f"gearbox_{name}"] = Gearbox(
+            small, period.bit_length() - 1, _first_gear(spec.loop.delay, period)
         )
-    return {f"{block}_{loop.name}": parameters for block, parameters in blocks.items()}
+    return blocks
 
 
 def block_parameters(spec: Spec) -> dict[str, Any]:
@@ -143,6 +138,6 @@ def block_parameters(spec: Spec) -> dict[str, Any]:
     if spec.guard.enabled:
         blocks["monitor"] = Monitor(channels, path.input.high)
         blocks["integrator_levels"] = _integrator(spec, list(path.levels), spec.timing.through("monitor"))
-    for loop in loops.estimators.values():
-        blocks |= _loop_blocks(spec, loop)
-    return blocks | {"status": {name: blocks[f"accumulator_{name}"] for name in loops.estimators}}
+    for name, loop in loops.by_name.items():
+        blocks |= _loop_blocks(spec, name, loop)
+    return blocks | {"status": {name: blocks[f"accumulator_{name}"] for name in loops.by_name}}

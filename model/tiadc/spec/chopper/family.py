@@ -37,7 +37,7 @@ def derive(settings: Settings) -> tuple[Settings, dict[str, Format], Frame, Chop
         settings=controls,
         strobes=("clear",),
         # The whole accumulators let vectors see a fault in their lowest bits.
-        readings={f"{name}_acc": Port(loop.accumulator) for name, loop in loops.estimators.items()},
+        readings={f"{name}_acc": Port(loop.accumulator) for name, loop in loops.by_name.items()},
         blocks=timing.blocks,
         status_beats=timing.status,
         status_delay=settings.loop.delay,

@@ -57,10 +57,10 @@ def _frame_rate_ports(spec: Spec) -> _Ports:
             bit_ports("adapt", "undo") | faults,
         )
     }
-    for name, loop in spec.loops.estimators.items():
+    for name, loop in spec.loops.by_name.items():
         error = {"error": Port(loop.error)}
-        if loop.normalisation:
-            power = {} if loop.normalisation.power_shift is None else {"power_sum": sums["power_sum"]}
+        if loop.normaliser:
+            power = {"power_sum": sums["power_sum"]} if loop.normaliser.by_power else {}
             ports["normaliser", name] = {"error_sum": sums[f"{name}_sum"], **power}, error
             ports["gearbox", name] = (
                 bit_ports("start", "adapt") | error | {"mu_shift": shift},
@@ -75,7 +75,7 @@ def _frame_rate_ports(spec: Spec) -> _Ports:
     ports["status", ""] = (
         bit_ports("start", "clear", "bypass", "saturated", "locked", "adapt")
         | faults
-        | {f"new_{name}": Port(loop.accumulator) for name, loop in spec.loops.estimators.items()},
+        | {f"new_{name}": Port(loop.accumulator) for name, loop in spec.loops.by_name.items()},
         spec.frame.status_ports | {f"applied_{name}": port for name, port in estimates.items()},
     )
     return ports

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
-from tiadc.errors import InputError, SpecError
+from tiadc.errors import SpecError
 from tiadc.fixed import Format
 from tiadc.spec.chopper.datapath import PAIR_COUNT, Datapath
 from tiadc.spec.keys import MAX_MU_SHIFT, Settings
@@ -44,27 +44,21 @@ class Window:
         return self.stream.scaled(self.pairs**2 // 4 if self.tapered else self.pairs)
 
 
-@dataclass(frozen=True)
-class Normalisation:
-    """error = saturate(sum >> (shift + bit_length(power >> power_shift))); no power when that is None."""
-
-    shift: int
-    power_shift: int | None
-    output: Format
+class Normaliser(NamedTuple):
+    shift: int = 0
+    by_power: bool = False
+    power_shift: int = 0
+    high: int = 0  # the largest error
 
 
 @dataclass(frozen=True)
-class Estimator:
-    """One loop. Its accumulator holds the estimate with `fraction_bits` more bits below it."""
+class Loop:
+    """The words of one loop. Its accumulator holds the estimate with `fraction_bits` more bits below it."""
 
-    name: str
     estimate: Format
-    unit: float  # the user's unit, in full scales
-    range_key: str
-    direction: int  # +1 adds the error, −1 subtracts it
-    normalisation: Normalisation | None
     error: Format
     fraction_bits: int
+    normaliser: Normaliser | None  # with fast acquisition
 
     @property
     def accumulator(self) -> Format:
@@ -74,42 +68,13 @@ class Estimator:
     @property
     def step(self) -> Format:
         """Fast acquisition starts with more gain than some tones need, so its steps are kept short."""
-        return Format.word(
-            self.accumulator.bits + (-2 if self.normalisation else 1), self.accumulator.fraction
-        )
-
-    @property
-    def alignment(self) -> int:
-        """The left shift that puts an error on the accumulator's scale; it may be negative."""
-        return self.accumulator.fraction - self.error.fraction
-
-    def midpoint(self, estimate: int) -> int:
-        """The accumulator at reset: in the middle of the estimate's step."""
-        return (2 * estimate + 1) << (self.fraction_bits - 1)
-
-    def encode(self, value: float) -> int:
-        """The estimate's word for a skew in samples, an offset in LSB or a gain ratio."""
-        real = value * self.unit
-        if self.name == "gain":
-            real = 1 / value - 1 if value > 0 else math.inf
-        if not abs(real) <= (self.estimate.high + 1) * self.estimate.step:
-            low, high = sorted(self.decode(word) for word in (self.estimate.low, self.estimate.high))
-            raise InputError(
-                f"{self.name} {value} is outside {low:.4g} to {high:.4g}. Widen {self.range_key}."
-            )
-        return int(self.estimate.quantise(real))
-
-    def decode(self, words: Any) -> Any:
-        """The inverse of `encode`, for a word or an array. The gain's word is 1/gain − 1."""
-        real = words * self.estimate.step
-        return 1 / (1 + real) if self.name == "gain" else real / self.unit
+        return Format.word(self.accumulator.bits + (-2 if self.normaliser else 1), self.accumulator.fraction)
 
 
 @dataclass(frozen=True)
 class Loops:
     windows: dict[str, Window]  # the errors, the output's saturations, and the levels
-    estimators: dict[str, Estimator]
-    initial: dict[str, int]  # the estimates at reset
+    by_name: dict[str, Loop]  # of its estimate
     threshold: Format
     initial_threshold: int
     rail_limit: int  # samples of a window on one rail, after CLEAN_WINDOWS
@@ -122,8 +87,10 @@ class Loops:
         return levels + ["power"] * bool(self.least_power)
 
 
-def _normalisation(settings: Settings, name: str, window: Window) -> Normalisation:
-    """Scale a sum so that, at the top gear, one step removes about the whole mismatch."""
+def _loop(settings: Settings, name: str, estimate: Format, window: Window) -> Loop:
+    """A normaliser scales the sum so that, at the top gear, one step removes about the whole mismatch."""
+    if settings.loop.acquisition == "fixed":
+        return Loop(estimate, window.sum, settings.loop.fraction_bits, None)
     fraction = settings.adc.bits + NORMALISED_BITS
     pair_bits = window.pairs.bit_length() - 1
     if name == "offset":
@@ -136,11 +103,13 @@ def _normalisation(settings: Settings, name: str, window: Window) -> Normalisati
                 "or raise loop.period."
             )
         fraction = min(fraction, exact)
-        return Normalisation(exact - fraction, None, Format.word(fraction + 1, fraction))
-    # The tapered sum over the plain power sum is pairs/4 times the ratio of their means. That ratio
-    # is the gain error, or ω times the skew error, which is doubled for the sake of low tones.
-    power_shift = fraction + (3 if name == "skew" else 2) - pair_bits
-    return Normalisation(0, power_shift, Format.word(fraction + 1, fraction))
+        shifts = exact - fraction, False, 0
+    else:
+        # The tapered sum over the plain power sum is pairs/4 times the ratio of their means. That ratio
+        # is the gain error, or ω times the skew error, which is doubled for the sake of low tones.
+        shifts = 0, True, fraction + (3 if name == "skew" else 2) - pair_bits
+    error = Format.word(fraction + 1, fraction)
+    return Loop(estimate, error, settings.loop.fraction_bits, Normaliser(*shifts, error.high))
 
 
 def _least_power(settings: Settings, windows: dict[str, Window], lsb: float) -> int:
@@ -159,26 +128,10 @@ def make_loops(settings: Settings, datapath: Datapath) -> Loops:
         name: Window(stream, loop.period // 2, fast and name in datapath.estimates)
         for name, stream in streams.items()
     }
-    # Mean ε is negative for a late channel 1 in odd zones, and positive in even ones.
-    traits = {
-        "skew": (1.0, "corrector.skew_range", -1 if settings.adc.nyquist_zone % 2 else 1),
-        "offset": (lsb, "loop.offset_range", -1),
-        "gain": (1.0, "loop.gain_range", 1),
-    }
-    estimators, initial = {}, {}
-    for name, estimate in datapath.estimates.items():
-        scaling = _normalisation(settings, name, windows[name]) if fast else None
-        error = scaling.output if scaling else windows[name].sum
-        estimators[name] = Estimator(name, estimate, *traits[name], scaling, error, loop.fraction_bits)
-        try:
-            initial[name] = estimators[name].encode(getattr(loop, f"initial_{name}"))
-        except InputError as fault:
-            raise SpecError(f"loop.initial_{name}: {fault}") from None
     threshold = Format.unsigned(settings.adc.bits + THRESHOLD_BITS, THRESHOLD_BITS)
     return Loops(
         windows,
-        estimators,
-        initial,
+        {name: _loop(settings, name, word, windows[name]) for name, word in datapath.estimates.items()},
         threshold,
         initial_threshold=int(threshold.quantise(settings.guard.threshold)),
         # The error that clipping leaves grows as the cube of the share of samples that it takes.

@@ -34,7 +34,7 @@ def _wide_words(datapath: Datapath, loops: Loops) -> dict[str, Format]:
     words["product"] = (datapath.chopped * datapath.filters["hilbert"].output).scaled(2)
     for name, window in loops.windows.items():
         words |= {f"{name}.stream": window.stream, f"{name}.window": window.sum}
-    for name, loop in loops.estimators.items():
+    for name, loop in loops.by_name.items():
         words |= {
             f"{name}.error": loop.error,
             f"{name}.aligned": loop.error.rounded(max(loop.accumulator.fraction, loop.error.fraction)),

@@ -109,7 +109,7 @@ def _gearbox(spec: Spec, interface: Interface, rng: Generator) -> Columns:
 
 
 def _accumulator(spec: Spec, interface: Interface, rng: Generator) -> Columns:
-    loop, frames = spec.loops.estimators[interface.variant], 2 * FRAMES
+    loop, frames = spec.loops.by_name[interface.variant], 2 * FRAMES
     action = rng.choice(4, frames, p=[0.65, 0.1, 0.15, 0.1])
     error, shift = varied(rng, loop.error, frames), rng.integers(0, loops.SHIFT.high + 1, frames)
     ends = rng.choice([loop.estimate.low, loop.estimate.high], frames)
@@ -130,7 +130,7 @@ def _accumulator(spec: Spec, interface: Interface, rng: Generator) -> Columns:
 
 def _status(spec: Spec, interface: Interface, rng: Generator) -> Columns:
     rows = {"clear": chance(rng, 0.5, FRAMES), "saturated": chance(rng, 0.2, FRAMES)}
-    for name, loop in spec.loops.estimators.items():
+    for name, loop in spec.loops.by_name.items():
         # One bit away from an end of the range is not at it.
         ends = rng.choice([loop.accumulator.low, loop.accumulator.high], FRAMES)
         near = ends ^ (1 << rng.integers(loop.fraction_bits, loop.accumulator.bits - 1, FRAMES))

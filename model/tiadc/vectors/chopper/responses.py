@@ -1,6 +1,6 @@
 """What each block must answer to a stimulus: its definition, driven from its ports."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ from tiadc.definition.chopper import (
 from tiadc.spec import Spec
 from tiadc.spec.chopper import blocks
 from tiadc.spec.chopper.filters import ConstantFilter
+from tiadc.spec.chopper.loops import Normaliser
 from tiadc.spec.interfaces import Interface
 from tiadc.support.arrays import Ints
 from tiadc.vectors.hexfile import Columns
@@ -82,7 +83,8 @@ def _monitor(block: blocks.Monitor, inputs: Columns) -> Iterator[Row]:
 
 
 def _integrator(block: blocks.Integrator, inputs: Columns) -> Iterator[Row]:
-    streams, (beats, pairs) = {name: _signal(inputs[name]) for name in inputs}, _shape(inputs)
+    streams = {name: _signal(column) for name, column in inputs.items()}
+    beats, pairs = next(iter(inputs.values())).shape
     sums = {f"{name}_sum": 0 for name in streams}
     for done in range(1, beats + 1):
         if (done - block.origin) % block.beats == 0:
@@ -93,7 +95,7 @@ def _integrator(block: blocks.Integrator, inputs: Columns) -> Iterator[Row]:
         yield sums
 
 
-def _normaliser(block: blocks.Normaliser, inputs: Columns) -> Iterator[Row]:
+def _normaliser(block: Normaliser, inputs: Columns) -> Iterator[Row]:
     for row in _rows(inputs):
         yield {"error": normaliser.normalised(block, row["error_sum"], row.get("power_sum", 0))}
 
@@ -163,13 +165,11 @@ _ANSWERS: dict[str, Answer] = {
 }
 
 
-def _shape(inputs: Columns) -> Sequence[int]:
-    return next(iter(inputs.values())).shape
-
-
 def answers(spec: Spec, interface: Interface, inputs: Columns) -> tuple[Ints, Columns, dict[str, int]]:
     """The beats on which the block reads its inputs, its outputs for each, and its outputs at reset."""
-    taken = np.flatnonzero(inputs["start"]) if "start" in inputs else np.arange(_shape(inputs)[0])
+    taken = (
+        np.flatnonzero(inputs["start"]) if "start" in inputs else np.arange(len(next(iter(inputs.values()))))
+    )
     read = {name: column[taken] for name, column in inputs.items()}
     rows = list(_ANSWERS[interface.block](blocks.block_parameters(spec)[interface.name], read))
     initial = rows.pop(0) if "start" in inputs else {}

@@ -3,7 +3,7 @@
 from amaranth import Module
 
 from tiadc.fixed import Format
-from tiadc.spec.chopper import blocks
+from tiadc.spec.chopper import loops
 from tiadc_rtl.arithmetic.logic import bit_length, saturate
 from tiadc_rtl.arithmetic.pipeline import Pipeline
 from tiadc_rtl.blocks.block import Block
@@ -15,7 +15,7 @@ class Normaliser(Block):
     The quotient is rounded down, and saturates.
     """
 
-    parameters: blocks.Normaliser
+    parameters: loops.Normaliser
 
     def build(self, m: Module, p: Pipeline) -> None:
         scaling, output = self.parameters, self.format("error")
