@@ -1,4 +1,5 @@
 import re
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,11 +7,13 @@ import pytest
 from tiadc import Calibrator, InputError, Spec
 from tiadc.converter import Converter
 from tiadc.metrics import sndr
+from tiadc.signals import Tone, in_zone
 from tiadc_lab.optimize import chopper, optimize, ranking, run
 from tiadc_lab.optimize.confirmation import confirm
 from tiadc_lab.optimize.cost import Area
 from tiadc_lab.optimize.prediction import error_budget, extra_bits, fixed_errors
 from tiadc_lab.optimize.requirement import SOURCE, TAPS, Candidate, Requirement
+from tiadc_lab.response.residual import corrected_tone
 from tiadc_lab.sweep.workers import Workers
 
 QUIET = {"workers": 1, "show_progress": False}
@@ -222,3 +225,37 @@ def test_bad_input_is_refused_at_once(cli, tmp_path, arguments, cure):
 def test_the_winner_passes_cosimulation(cli, ten_bits, icarus, tmp_path):
     done = cli("cosim", ten_bits.directory / "spec.toml", "--sim", "icarus", "--only", "core", "-o", tmp_path)
     assert done.status == 0, done.out + done.err
+
+
+@pytest.mark.parametrize(
+    ("keys", "request_"),
+    [
+        ({"adc.channels": 4, "corrector.stages": 1}, {"bits": 8, "objective": "taps"}),
+        pytest.param({"adc.channels": 8, "corrector.terms": 3}, {"bits": 14}, marks=pytest.mark.long),
+        pytest.param(
+            {"adc.nyquist_zone": 2}, {"bits": 12, "skew": 0.02, "loss": 0.5}, marks=pytest.mark.long
+        ),
+    ],
+)
+def test_a_cascade_is_lean_and_meets_the_requirement_on_other_converters(keys, request_):
+    optimum = optimize(None, Spec.load("spectral-10", keys), keys, **request_, **QUIET)
+    spec, need = optimum.spec, optimum.requirement
+    assert need.loss / 2 < optimum.facts()["loss_db"] <= need.loss
+    assert sum(optimum.budget.values()) == pytest.approx(optimum.winner.loss_db)
+    assert optimum.figure().axes[0].get_xlabel() == "Filter length (taps)"
+    generator, channels = np.random.default_rng(2), spec.adc.channels
+    for seed in range(6):
+        skews = [0, *generator.uniform(-need.skew, need.skew, channels - 1)]
+        converter = replace(Converter.drawn(need.bits, channels, seed), skew=skews, noise=0)
+        tone = Tone(in_zone(generator.uniform(0.05, 0.45), spec.adc.nyquist_zone), 0.89)
+        ideal = sndr(Converter(need.bits).sample(tone, 60_000), tone.frequency)
+        assert ideal - corrected_tone(spec, converter, tone).sndr_db <= need.loss
+
+
+@pytest.mark.long
+def test_an_impossible_cascade_is_offered_what_is_possible():
+    pins = {"corrector.stages": 1, "corrector.taps": 15}
+    with pytest.raises(InputError, match=r"nearest possible is --loss .* corrector.stages") as refusal:
+        optimize(None, "spectral-10", pins, **QUIET)
+    band = float(re.search(r"--band ([\d.]+\d)", str(refusal.value))[1])
+    assert optimize(None, "spectral-10", pins, band=band, **QUIET).confirmation.loss_db <= 1
