@@ -53,7 +53,7 @@ def differentiator(band: Band, order: int, reach: int) -> tuple[tuple[float, ...
         for _ in range(_ITERATIONS):
             # By QR, since the normal equations would let a machine's rounding reach the taps' last bits.
             weighted = np.column_stack([basis, wanted]) * np.sqrt(weights)[:, None]
-            triangle = np.linalg.qr(np.vstack([weighted, ridge]), mode="r")
+            triangle = np.asarray(np.linalg.qr(np.vstack([weighted, ridge]), mode="r"))
             taps = np.linalg.solve(triangle[:-1, :-1], triangle[:-1, -1])
             error = np.abs(basis @ taps - wanted)
             weights = weights * (error + 1e-3 * error.max())

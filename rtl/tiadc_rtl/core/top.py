@@ -19,7 +19,7 @@ from tiadc_rtl.core.registers import Registers
 from tiadc_rtl.core.spectral_engine import SpectralEngine
 from tiadc_rtl.core.stream import Stream
 
-_ENGINES = {"chopper": Engine, "spectral": SpectralEngine}
+_ENGINES: dict[str, type[wiring.Component]] = {"chopper": Engine, "spectral": SpectralEngine}
 
 
 def core_signature(spec: Spec) -> dict[str, wiring.Member]:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tiadc.fixed import Format
-from tiadc.kernel.arithmetic import clamp, rescale
+from tiadc.kernel.arithmetic import rescale
 from tiadc.kernel.compiler import kernel
 from tiadc.kernel.simd import WIDTH, load_narrow, store
 from tiadc.kernel.spectral.values import GAIN, OFFSET, ROWS, SKEW
@@ -51,7 +51,8 @@ def _records(fields: str, rows: list[tuple[int, ...]]) -> Any:
 def _lane_type(cascade: Cascade) -> type[np.signedinteger[Any]]:
     gain = cascade.trim.gain
     sums = [(cascade.trim.centred * gain, gain.fraction), *((word, 0) for word in cascade.weights.outputs)]
-    sums += [(each.sum, each.shift) for stage in cascade.stages for each in (stage, *stage.filters)]
+    for stage in cascade.stages:
+        sums += [(stage.sum, stage.shift), *((each.sum, each.shift) for each in stage.filters)]
     narrow = all(word.peak + (1 << shift) <= Format.word(32).high for word, shift in sums)
     return np.int32 if narrow else np.int64
 
@@ -160,9 +161,9 @@ def _copy(source: Ints, target: Ints) -> None:
 
 @kernel
 def _limit(samples: Ints, output: Ints, low: int, high: int) -> bool:
-    differences = np.int32(0)
+    differences, lane = np.int32(0), samples.dtype.type
     for index in range(len(output)):
-        corrected = clamp(samples[index], samples.dtype.type(low), samples.dtype.type(high))
+        corrected = min(max(samples[index], lane(low)), lane(high))
         differences = np.int32(differences | (corrected != samples[index]))
         output[index] = corrected
     return bool(differences)

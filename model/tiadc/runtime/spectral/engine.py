@@ -39,7 +39,7 @@ class SpectralEngine:
     def run(self, codes: Ints, frames: Ints, nodes: list[str]) -> Run:
         output, shape = np.empty(len(codes), np.int32), self._core.values.words.shape
         log = core.Log(np.empty((len(frames), *shape), np.int64), np.empty(len(frames), np.int64))
-        traces = {name: np.empty(len(codes), np.int64) for name in nodes}
+        traces: dict[str, Ints] = {name: np.empty(len(codes), np.int64) for name in nodes}
         # A traced piece must be one stretch, since the rows move back between two.
         stretch = min(self._spec.loop.period, corrector.MAX_STRETCH)
         cuts = range(-self._core.position[0] % stretch, len(codes), stretch) if nodes else None

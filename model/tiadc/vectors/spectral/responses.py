@@ -90,7 +90,7 @@ def answers(spec: Spec, interface: Interface, inputs: Columns) -> tuple[Ints, Co
     """The beats that the block answers, its outputs for each, and those that are not zero at reset."""
     beats = len(next(iter(inputs.values())))
     rows = list(_ANSWERS[interface.block](block_parameters(spec)[interface.name], inputs))
-    outputs = {
+    outputs: Columns = {
         name: np.array([row[name] for row in rows], np.int64).reshape(beats, -1) for name in interface.outputs
     }
     initial = {name: np.array(each.initial) for name, each in spec.frame.estimates.items()}
