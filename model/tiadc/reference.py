@@ -93,7 +93,7 @@ class Loop:
             )
         self._path = path = _path(spec)
         self.latency = int(path.delays.sum())
-        self.skew = float(spec.loop.initial_skew)
+        self.skew = float(spec["loop.initial_skew"])
         reach = max(path.lags.max(), path.delays.max(), path.select.lags.max(), path.hilbert.lags.max())
         self._history = int(reach) + 1
         # The input, the output of each stage, and the chopper's.

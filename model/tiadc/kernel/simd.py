@@ -5,6 +5,7 @@ vectors. Each function's Python body defines it, and is what runs under NUMBA_DI
 the decorator gives the same operation in LLVM.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -19,7 +20,15 @@ from tiadc.kernel.compiler import Function
 from tiadc.support.arrays import Ints
 
 WIDTH = 32
+CACHE_LINE = 64  # bytes
 Vector = Any
+
+
+def aligned_zeros(shape: tuple[int, ...], kind: type) -> Ints:
+    """A vector that straddles two of the cache's lines is slow to store."""
+    size = math.prod(shape) * np.dtype(kind).itemsize
+    room = np.zeros(size + CACHE_LINE, np.uint8)
+    return room[-room.ctypes.data % CACHE_LINE :][:size].view(kind).reshape(shape)
 
 
 class _VectorType(types.Type):  # type: ignore[misc]

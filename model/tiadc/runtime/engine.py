@@ -8,6 +8,7 @@ import numpy as np
 from tiadc.support.arrays import Ints
 
 SLAB = 1 << 17  # codes are narrowed in pieces that stay in the processor's cache
+LONGEST_CALL = 1 << 21  # for codes that need no narrowing; compiled code does not hear Ctrl-C
 
 
 class Run(NamedTuple):
@@ -33,7 +34,8 @@ class Engine(Protocol):
 
 def pieces(codes: Ints, frames: Ints, cuts: Sequence[int] | Ints | None) -> Iterator[tuple[slice, Ints, int]]:
     """Each piece's place, its codes as the kernels take them, and how many frames began before it."""
-    inner = [cut for cut in (range(0, len(codes), SLAB) if cuts is None else cuts) if cut]
+    size = LONGEST_CALL if codes.dtype == np.int32 and codes.flags.carray else SLAB
+    inner = [cut for cut in (range(0, len(codes), size) if cuts is None else cuts) if cut]
     for start, stop in zip([0, *inner], [*inner, len(codes)], strict=True):
         narrow = np.require(codes[start:stop], np.int32, ["C", "A", "W", "E"])
         yield slice(start, stop), narrow, int(np.searchsorted(frames, start))

@@ -4,7 +4,6 @@ At the start of a frame, the feedback reads the window that ended `loop.delay` s
 and fixes the estimates. Then the frame flows through the datapath.
 """
 
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,6 +21,7 @@ from tiadc.kernel.chopper import (
     trim,
 )
 from tiadc.kernel.compiler import kernel
+from tiadc.kernel.simd import aligned_zeros
 from tiadc.spec import Spec
 from tiadc.spec.chopper.blocks import Detector, Monitor, Trim, block_parameters
 from tiadc.support.arrays import Ints
@@ -29,7 +29,6 @@ from tiadc.support.arrays import Ints
 NODES = ("input", "trim", "stage0", "corrector", "notch", "band", "chopper", "hilbert")
 INPUT, TRIM, STAGE0, CORRECTOR, NOTCH, BAND, CHOPPER, HILBERT = range(len(NODES))
 TILE_PAIRS = 1024  # few enough for every node to stay in the processor's cache
-CACHE_LINE = 64  # bytes
 
 
 class Datapath(NamedTuple):
@@ -61,13 +60,6 @@ class Core(NamedTuple):
     sums: Ints
     words: Ints
     cursor: Ints  # the next sample's place in the buffers
-
-
-def _aligned_zeros(shape: tuple[int, ...], kind: type) -> Ints:
-    """A vector that straddles two of the cache's lines is slow to store."""
-    size = math.prod(shape) * np.dtype(kind).itemsize
-    room = np.zeros(size + CACHE_LINE, np.uint8)
-    return room[-room.ctypes.data % CACHE_LINE :][:size].view(kind).reshape(shape)
 
 
 def _datapath(spec: Spec, blocks: dict[str, Any]) -> Datapath:
@@ -106,8 +98,8 @@ def configure(spec: Spec) -> Core:
         windows=np.array(windows, np.int64),
         tapered=np.array(tapered),
         taper=np.array(weights(spec.loops.windows["skew"]), np.int32),
-        samples=_aligned_zeros((len(NODES), 2, length), np.int32),
-        streams=_aligned_zeros((len(feedback.STREAMS), length), np.int64),
+        samples=aligned_zeros((len(NODES), 2, length), np.int32),
+        streams=aligned_zeros((len(feedback.STREAMS), length), np.int64),
         sums=np.zeros(len(feedback.STREAMS), np.int64),
         words=np.zeros(spec.datapath.table.words, np.int32),
         cursor=np.array([2 * history], np.int64),

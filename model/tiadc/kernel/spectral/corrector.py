@@ -11,7 +11,7 @@ import numpy as np
 from tiadc.fixed import Format
 from tiadc.kernel.arithmetic import rescale
 from tiadc.kernel.compiler import kernel
-from tiadc.kernel.simd import WIDTH, load_narrow, store
+from tiadc.kernel.simd import WIDTH, aligned_zeros, load_narrow, store
 from tiadc.kernel.spectral.values import GAIN, OFFSET, ROWS, SKEW
 from tiadc.spec.spectral.budget import MAX_ORDER
 from tiadc.spec.spectral.cascade import RECIPROCALS, Cascade
@@ -92,7 +92,7 @@ def configure(cascade: Cascade, latency: int) -> Corrector:
         np.ones(MAX_ORDER + 1, np.int64),
         np.array([[*half, *[0] * (longest - len(half))] for half in halves], kind),
         np.zeros((WEIGHTS + MAX_ORDER, 2 * WIDTH), kind),
-        np.zeros((REFINED + len(stages) + 1, history + _ROOM + WIDTH), kind),
+        aligned_zeros((REFINED + len(stages) + 1, history + _ROOM + WIDTH), kind),
         np.array([history], np.int64),
     )
 
