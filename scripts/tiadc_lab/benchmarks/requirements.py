@@ -111,13 +111,13 @@ def cases(spec: Spec, draw: int, scale: float, names: Sequence[str]) -> Iterator
     # The skews move towards zero and beyond, so they stay in any range that held them.
     way = -np.sign(drawn.skew)
     rates = way * DRIFT / DRIFT_SAMPLES
-    drifting = replace(drawn, skew=drawn.skew - rates * START, drift=rates)
+    drifting = replace(drawn, skew=tuple(drawn.skew - rates * START), drift=tuple(rates))
     yield Case("drift", TEACHER, draw, (lock,), Stretch(teacher, drifting, length(DRIFT_SAMPLES // lanes)))
     recovery = length(ROWS["jump"].beats)
     for name in AMBIGUOUS:
         misled = Stretch(in_zone(SIGNALS[name]), drawn, length(LONG_BEATS))
         yield Case("wrong-lock", name, draw, (misled,), Stretch(teacher, drawn, recovery), ambiguous=True)
-    jumped = replace(drawn, skew=drawn.skew + way * JUMP)
+    jumped = replace(drawn, skew=tuple(drawn.skew + way * JUMP))
     yield Case("jump", TEACHER, draw, (lock,), Stretch(teacher, jumped, recovery))
 
     if "droop" in spec.frame.estimates:

@@ -24,14 +24,14 @@ CONVOLVE = "numpy.convolve, 29 float taps"
 
 
 def _rates(jobs: dict[str, Callable[[], object]], samples: int) -> dict[str, float]:
-    """The best of several turns each, taken in rotation so that all meet the same machine."""
+    """The least processor time of several turns each, taken in rotation so that all meet the same machine."""
     best = dict.fromkeys(jobs, float("inf"))
     with threadpool_limits(1):
         for _ in range(REPEATS):
             for name, job in jobs.items():
-                start = time.perf_counter()
+                start = time.process_time()
                 job()
-                best[name] = min(best[name], time.perf_counter() - start)
+                best[name] = min(best[name], time.process_time() - start)
     return {name: samples / seconds for name, seconds in best.items()}
 
 

@@ -34,7 +34,7 @@ class Table:
         return [run for run in self._runs(core) if run.false_lock and not run.ambiguous and run.row != "jump"]
 
     def facts(self) -> dict[str, Any]:
-        rows = []
+        rows: list[dict[str, Any]] = []
         for name, row in ROWS.items():
             if judged := self._runs(self.cores[-1], name):
                 worst = {core: max(run.figure_db for run in self._runs(core, name)) for core in self.cores}

@@ -67,7 +67,7 @@ def _count_value(value: Any, wanted: int, counts: Counter[str], seen: set[int]) 
     elif isinstance(value, _ast.Operator):
         parts, sizes = value.operands, [len(operand) for operand in value.operands]
         if value.operator == "*":
-            _count_product(*sizes, counts)
+            _count_product(sizes[0], sizes[1], counts)
         elif value.operator in ("+", "-", "<", "<=", ">", ">="):
             counts["adders"] += width if value.operator in "+-" else max(sizes)
         elif value.operator in ("<<", ">>"):

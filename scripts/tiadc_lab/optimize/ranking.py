@@ -34,7 +34,7 @@ def lean(candidates: list[Candidate]) -> list[Candidate]:
         gaps = [
             other.choice.get(key, 0) - value for key, value in one.choice.items() if isinstance(value, int)
         ]
-        return min(gaps) >= 0 < max(gaps)
+        return bool(min(gaps) >= 0 < max(gaps))
 
     return [each for each in candidates if not any(undercuts(other, each) for other in candidates)]
 

@@ -139,7 +139,7 @@ class Requirement:
 
     @property
     def _reach(self) -> float:
-        zone = self.fixed.get("adc.nyquist_zone", 1)
+        zone: int = self.fixed.get("adc.nyquist_zone", 1)
         if self.family == "spectral":
             return math.floor(1e4 * MAX_CONTRACTION / (math.pi * zone)) / 1e4
         return math.floor(1e4 * MAX_ZONE_SKEW / abs(2 * zone_factor(zone) - 1)) / 1e4
