@@ -31,6 +31,7 @@ class Feature(IntFlag):
     DROOP = 1 << 11
     DISPERSION = 1 << 12
     FIRST_CHANNEL = 1 << 13
+    INTERRUPT = 1 << 16
 
 
 class Command(IntFlag):
@@ -43,6 +44,22 @@ class Command(IntFlag):
     LOAD_DISPERSION = 16
     CAPTURE = 1 << 8
     CLEAR = 1 << 9
+
+
+class Cause(IntFlag):
+    """What can raise the interrupt."""
+
+    LOCK_LOST = 1
+    DISPUTED = 2
+    SATURATED = 4
+
+
+# The flag behind each cause, and whether it is the flag's rise that counts, or its fall.
+CAUSE_FLAGS = {
+    Cause.LOCK_LOST: (Flag.LOCKED, False),
+    Cause.DISPUTED: (Flag(1 << 7), True),
+    Cause.SATURATED: (Flag.SATURATED, True),
+}
 
 
 class Field(NamedTuple):
@@ -64,7 +81,7 @@ class Register:
 
     name: str
     address: int
-    kind: Literal["constant", "control", "status", "command", "reading", "copy"]
+    kind: Literal["constant", "control", "status", "command", "reading", "copy", "causes", "enables"]
     meaning: str
     subject: str = ""
     fields: tuple[Field, ...] = ()
@@ -72,11 +89,11 @@ class Register:
 
     @property
     def writable(self) -> bool:
-        return self.kind in ("control", "command", "copy")
+        return self.kind in ("control", "command", "copy", "causes", "enables")
 
     @property
     def access(self) -> str:
-        return "W" if self.kind == "command" else "RW" if self.writable else "R"
+        return {"command": "W", "causes": "RW1C"}.get(self.kind, "RW" if self.writable else "R")
 
 
 class Write(NamedTuple):
@@ -99,6 +116,7 @@ _FEATURES = (
             Feature.DROOP: "the droop registers exist",
             Feature.DISPERSION: "the dispersion registers exist",
             Feature.FIRST_CHANNEL: "`FIRST_CHANNEL` exists, and `MU_SHIFT` does not",
+            Feature.INTERRUPT: "`irq` and its two registers exist",
         }
     ),
 )
@@ -123,6 +141,13 @@ _COMMANDS = _fields(
         Command.LOAD_DISPERSION: "load the dispersion from its copy",
         Command.CAPTURE: "copy all the estimates, from one frame",
         Command.CLEAR: "clear the sticky flags",
+    }
+)
+_CAUSES = _fields(
+    {
+        Cause.LOCK_LOST: "`LOCKED` fell",
+        Cause.DISPUTED: "`DISPUTED` rose",
+        Cause.SATURATED: "`SATURATED` rose",
     }
 )
 # Each estimate's address for channel 0, and its meaning.
@@ -151,6 +176,8 @@ REGISTERS = (
     Register("FEATURES", 0x00C, "constant", "What this core has", fields=_FEATURES),
     Register("STATUS", 0x010, "status", "The flags", fields=_STATUS),
     Register("COMMAND", 0x014, "command", "Each 1 acts once; reads as 0", fields=_COMMANDS),
+    Register("IRQ_STATUS", 0x018, "causes", "What has happened; write a 1 to clear it", "irq", _CAUSES),
+    Register("IRQ_ENABLE", 0x01C, "enables", "The mask: each 1 lets that cause raise `irq`", "irq", _CAUSES),
     Register("FREEZE", 0x020, "control", "1 stops adapting; correction goes on", "freeze"),
     Register("BYPASS", 0x024, "control", "1 passes the codes on uncorrected, and stops adapting", "bypass"),
     Register("MU_SHIFT", 0x028, "control", "The step size is 2^-MU_SHIFT", "mu_shift"),
@@ -167,7 +194,7 @@ def register_map(spec: Spec) -> dict[str, Register]:
     """The registers that this core has. An address is the same in every core that has it."""
     if not spec.control.registers:
         raise InputError("this core has no registers. Set control.registers = true.")
-    present = {"", *spec.frame.controls, *spec.frame.status_ports}
+    present = {"", *spec.frame.controls, *spec.frame.status_ports, "irq" if spec.control.interrupt else ""}
     return {
         each.name: each for each in REGISTERS if each.subject in present and each.channel < spec.adc.channels
     }
@@ -182,6 +209,7 @@ def reset_values(spec: Spec) -> dict[str, int]:
     """What each register reads after reset, until the first frame."""
     frame = spec.frame
     present = {"GUARD" if name == "threshold" else name.upper() for name in frame.controls}
+    present |= {"INTERRUPT"} if spec.control.interrupt else set()
     features = sum(feature for feature in Feature if feature.name in present) | spec.adc.channels
     fixed = {"ID": IDENTITY, "VERSION": MAP_VERSION, "SPEC_HASH": spec.digest, "FEATURES": features}
 

@@ -20,11 +20,18 @@ EVERY_OPTION = {
     "corrector.taps": 5,
     "corrector.skew_bits": 5,
     "control.registers": True,
+    "stream.tlast": True,
+    "stream.tuser_bits": 70,
+    "control.interrupt": True,
     "control.bus_clock": True,
     "control.reset": "active-low",
     "control.initial_values": False,
 }
-SPECS = {"full": Spec.load("full-10"), "options": Spec.load("paper-10", EVERY_OPTION)}
+SPECS = {
+    "spectral": Spec.load("spectral-10", {"adc.channels": 4}),
+    "full": Spec.load("full-10"),
+    "options": Spec.load("paper-10", EVERY_OPTION),
+}
 
 
 @cache

@@ -24,7 +24,12 @@ async def equals_the_model(dut: Any, vectors: VectorSet) -> None:
 
     async def read(beat: int) -> None:
         response = int(vectors.outputs["s_axil_rresp"][beat, 0])
-        harness.compare("s_axil_rdata", beat, await harness.get_word(asked["araddr"][beat], response))
+        word = await harness.get_word(asked["araddr"][beat], response)
+        harness.compare("s_axil_rdata", beat, word)
+        if "irq" in harness.pins and asked["araddr"][beat] == harness.map["IRQ_STATUS"].address:
+            wanted = str(int(bool(word & await harness.get("IRQ_ENABLE"))))
+            if harness.read("irq", beat) != wanted:
+                harness.fail(f"irq, beat {beat}: expected {wanted}, with IRQ_STATUS at {word}")
 
     for beat in range(vectors.beats):
         if requests := [job for job, name in ((write, "awvalid"), (read, "arvalid")) if asked[name][beat]]:

@@ -20,6 +20,12 @@ _SETS = current_job().sets
 _BUSIEST = current_job().busiest
 
 
+class _Unframed(AxiStreamBus):  # type: ignore[misc]
+    """Without `tlast`, for which the sink would hold beats back."""
+
+    _optional_signals = ("tvalid", "tready")
+
+
 @for_each(_SETS)
 async def equals_the_model(dut: Any, vectors: VectorSet) -> None:
     harness = CoreHarness(dut, vectors)
@@ -45,8 +51,8 @@ async def takes_a_beat_on_every_clock(dut: Any, vectors: VectorSet) -> None:
 async def works_with_independent_axi_drivers(dut: Any, vectors: VectorSet) -> None:
     harness, beats = CoreHarness(dut, vectors), min(vectors.beats, SHORT_RUN)
     await harness.reset()
-    source = AxiStreamSource(AxiStreamBus.from_prefix(dut, "s_axis"), dut.clk, byte_lanes=1)
-    sink = AxiStreamSink(AxiStreamBus.from_prefix(dut, "m_axis"), dut.clk, byte_lanes=1)
+    source = AxiStreamSource(_Unframed.from_prefix(dut, "s_axis"), dut.clk, byte_lanes=1)
+    sink = AxiStreamSink(_Unframed.from_prefix(dut, "m_axis"), dut.clk, byte_lanes=1)
     for driver in (source, sink):
         driver.log.setLevel("WARNING")
     for driver in (source, sink) if vectors.spec.stream.backpressure else (source,):

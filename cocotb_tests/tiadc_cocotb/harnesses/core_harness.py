@@ -26,6 +26,8 @@ class CoreHarness(Harness):
         self._backpressure = vectors.spec.stream.backpressure
         self._status = list(status_ports(vectors.spec))
         self._bus = [name for name in outputs if "_axis_" not in name]
+        self.beat_inputs = [name for name in vectors.inputs if name.startswith("s_axis_")]
+        self.beat_outputs = [name for name in vectors.outputs if name.startswith("m_axis_")]
         self._words = [f"ctl_{name}" for name in control_formats(vectors.spec)]
         self._strobes = [name for name in vectors.spec.frame.control_ports if name not in self._words]
         self._writing = {
@@ -96,9 +98,10 @@ class CoreHarness(Harness):
                 self.drive("m_axis_tready", int(ready))
             self.drive("s_axis_tvalid", int(valid))
             if valid:
-                self.drive("s_axis_tdata", self.stimulus["s_axis_tdata"][sent])
+                for name in self.beat_inputs:
+                    self.drive(name, self.stimulus[name][sent])
             else:
-                self.scramble(["s_axis_tdata"])
+                self.scramble(self.beat_inputs)
             self._write_controls(sent if due and (valid or aside) else None)
             written += due and (valid or aside)
 
@@ -130,11 +133,13 @@ class CoreHarness(Harness):
         if self.read("m_axis_tvalid", beat) == "0":
             if waiting:
                 self.fail_handshake("withdrawn", beat)
-            self.read("m_axis_tdata", beat)
+            for name in self.beat_outputs:
+                self.read(name, beat)
             return False
         if beat >= sent:
             self.fail_handshake("extra", beat)
-        self.compare("m_axis_tdata", beat)
+        for name in self.beat_outputs:
+            self.compare(name, beat)
         return True
 
 

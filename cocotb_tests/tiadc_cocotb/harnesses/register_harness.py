@@ -116,13 +116,14 @@ class RegisterHarness(CoreHarness):
             offered = self.sent < until
             self.drive("s_axis_tvalid", int(offered))
             if offered and from_set:
-                self.drive("s_axis_tdata", self.stimulus["s_axis_tdata"][self.sent])
+                for name in self.beat_inputs:
+                    self.drive(name, self.stimulus[name][self.sent])
             await self.edge
             self.sent += offered and self._input_ready(self.sent)
             idle += 1
             if self.read("m_axis_tvalid", self._received) == "1":
-                if from_set:
-                    self.compare("m_axis_tdata", self._received)
+                for name in self.beat_outputs if from_set else ():
+                    self.compare(name, self._received)
                 self._received, idle = self._received + 1, 0
             if idle > PATIENCE:
                 self.fail(f"stuck, with {self.sent} of {until} beats in and {self._received} out")

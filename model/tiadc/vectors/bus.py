@@ -12,6 +12,7 @@ from tiadc.definition.arithmetic import saturate
 from tiadc.fixed import BIT, Format
 from tiadc.registers import (
     ADDRESS_BITS,
+    CAUSE_FLAGS,
     DATA_BITS,
     OKAY,
     PENDING,
@@ -58,12 +59,13 @@ class RegisterFile:
         self._copies = [register for register in self._map.values() if register.kind == "copy"]
         self._pending_until = 0
         self._capturing = False
+        self._clearing = self._last_flags = 0
 
     def _find(self, address: int) -> Register | None:
         return self._map.get(address & ~3)
 
     def write(self, beat: int, address: int, data: int, strobes: int) -> tuple[int, Controls]:
-        """The response, and what the core gets with this beat. A capture waits for `observe`."""
+        """The response, and what the core gets with this beat. `observe` captures and clears."""
         register = self._find(address)
         if register is None or not register.writable:
             return SLVERR, {}
@@ -75,8 +77,10 @@ class RegisterFile:
         elif register.kind == "control":
             self._words[register.name] = word & self._spec.frame.settings[register.subject].word.full.high
             controls = {register.subject: [self._words[register.name]]}
+        elif register.kind == "causes":
+            self._clearing = data & mask
         else:
-            self._words[register.name] = word
+            self._words[register.name] = word & sum(CAUSE_FLAGS) if register.kind == "enables" else word
         if controls:
             self._pending_until = beat + -beat % self._spec.frame_beats + self._spec.frame.status_beats
         return OKAY, controls
@@ -99,9 +103,23 @@ class RegisterFile:
                 self._words[register.name] = int(status["flags"][-1, 0]) | (
                     PENDING * (beat < self._pending_until)
                 )
+            elif register.kind == "causes":
+                raised = self._words[register.name] | self._causes(status["flags"][:, 0].tolist())
+                self._words[register.name], self._clearing = raised & ~self._clearing, 0
             elif register.kind == "reading" or (register.kind == "copy" and self._capturing):
                 self._words[register.name] = bus_word(int(status[register.subject][-1, register.channel - 1]))
         self._capturing = False
+
+    def _causes(self, history: list[int]) -> int:
+        """Those whose flag has made its move since the last look."""
+        raised = 0
+        for flags in history:
+            rose, fell = flags & ~self._last_flags, ~flags & self._last_flags
+            raised |= sum(
+                cause for cause, (flag, rises) in CAUSE_FLAGS.items() if (rose if rises else fell) & flag
+            )
+            self._last_flags = flags
+        return raised
 
     def read(self, address: int) -> tuple[int, int]:
         """The response and the data."""

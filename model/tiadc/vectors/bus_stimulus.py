@@ -58,7 +58,7 @@ def _refusals(script: _Script) -> None:
 
 def _bytes(script: _Script) -> None:
     """Each bit of each register both ways, with its byte's strobe and without."""
-    for register in script.of("control", "copy"):
+    for register in script.of("control", "copy", "enables"):
         word = script.word()
         for data, strobes in ((word, 15), (~word, 0), (~word, 5), (~word, 10), (word, 0), (word, 3)):
             script.write(register.address, data, strobes, beside=script.map["ID"].address)
@@ -83,6 +83,10 @@ def _round(script: _Script, index: int) -> None:
     script.read("reading", "copy")
     script.command(Command.CAPTURE)
     script.read("status", "copy")
+    for register in script.of("causes", "enables"):
+        script.read("causes")
+        script.write(register.address, script.word())
+        script.read("causes")
 
 
 def _lone_writes(script: _Script) -> None:

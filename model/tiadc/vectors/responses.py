@@ -6,7 +6,7 @@ from tiadc.runtime.calibrator import Calibrator
 from tiadc.runtime.events import drive
 from tiadc.spec import Spec
 from tiadc.spec.controls import status_ports
-from tiadc.spec.interfaces import Interface
+from tiadc.spec.interfaces import Interface, side_band
 from tiadc.support.arrays import Ints
 from tiadc.vectors.bus import ANSWERS, RegisterFile
 from tiadc.vectors.core_inputs import column_events
@@ -71,10 +71,17 @@ def _respond_with_bus(spec: Spec, inputs: Columns) -> Columns:
     return {name: np.concatenate([piece[name] for piece in pieces]) for name in pieces[0]} | answers
 
 
+def _marks(spec: Spec, latency: int, inputs: Columns) -> Columns:
+    """`tlast` and `tuser` come out with their samples, and are zero before the first."""
+    names = zip(side_band(spec, "s_axis"), side_band(spec, "m_axis"), strict=True)
+    return {out: np.pad(inputs[name], ((latency, 0), (0, 0)))[: len(inputs[name])] for name, out in names}
+
+
 def respond(spec: Spec, interface: Interface, inputs: Columns) -> Columns:
     """Each output, as it stands on the beat of each input row: the block's latency is in it."""
     if interface.block == "core":
-        return _respond_with_bus(spec, inputs) if interface.variant else CoreResponder(spec).respond(inputs)
+        core = _respond_with_bus(spec, inputs) if interface.variant else CoreResponder(spec).respond(inputs)
+        return core | _marks(spec, interface.latency, inputs)
     beats = len(next(iter(inputs.values())))
     taken, outputs, initial = SOURCES[spec.family].answers(spec, interface, inputs)
     return {

@@ -11,7 +11,7 @@ from tiadc.errors import InputError
 from tiadc.replay import Replay
 from tiadc.runtime.codes import checked_codes
 from tiadc.spec import Spec
-from tiadc.spec.interfaces import Interface, block_interfaces, core_interface
+from tiadc.spec.interfaces import Interface, block_interfaces, core_interface, side_band
 from tiadc.support.arrays import Ints
 from tiadc.vectors.bus import BUS_SET, bus_interface
 from tiadc.vectors.bus_stimulus import bus_stimulus
@@ -55,6 +55,12 @@ def set_names(spec: Spec) -> list[str]:
     ]
 
 
+def _with_marks(spec: Spec, inputs: Columns, rng: np.random.Generator) -> Columns:
+    """Add a random `tlast` and `tuser`, if the core has them."""
+    beats, ports = len(inputs["s_axis_tdata"]), side_band(spec, "s_axis")
+    return inputs | {name: rng.integers(2, size=(beats, port.width)) for name, port in ports.items()}
+
+
 def _make_set(spec: Spec, name: str, seed: int) -> VectorSet:
     # Each set has its own stream of numbers, so that adding one leaves the others as they are.
     rng = np.random.default_rng([seed, zlib.crc32(name.encode())])
@@ -67,6 +73,8 @@ def _make_set(spec: Spec, name: str, seed: int) -> VectorSet:
         interface = block_interfaces(spec)[name]
         purpose = f"The {interface.block} block alone: varied words and its worst cases."
         inputs = sources.block_stimulus(spec, interface, rng)
+    if interface.block == "core":
+        inputs = _with_marks(spec, inputs, rng)
     return VectorSet(name, purpose, spec, interface, seed, inputs, respond(spec, interface, inputs))
 
 
@@ -108,6 +116,7 @@ def capture_set(spec: Spec, record: Ints | Capture, passes: int = 1) -> VectorSe
         core_interface(spec),
         core_inputs(spec, replay.stream(lambda: [codes]), replay.events()),
     )
+    inputs = _with_marks(spec, inputs, np.random.default_rng(DEFAULT_SEED))
     purpose = (
         f"A record of {len(record)} samples, in {passes} pass{'es' * (passes > 1)}. "
         f"The last comes out from output sample {replay.last_pass + spec.latency}."

@@ -22,7 +22,9 @@ def core_pins(spec: Spec) -> list[Pin]:
     """Every port, in the Verilog's order."""
     interface = core_interface(spec)
     formats = {
-        name: str(port) for name, port in (interface.inputs | interface.outputs).items() if port.width > 1
+        name: str(port)
+        for name, port in (interface.inputs | interface.outputs).items()
+        if port.format.bits > 1
     }
     members = dict.fromkeys(clockings(spec)[0][:2], In(1)) | core_signature(spec)
     return [

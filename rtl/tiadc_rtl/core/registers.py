@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from amaranth import Cat, Const, Module, Signal, Value, signed
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
 from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
-from tiadc.registers import DATA_BITS, Command, Register, load_bit, register_map, reset_values
+from tiadc.registers import CAUSE_FLAGS, DATA_BITS, Command, Register, load_bit, register_map, reset_values
 from tiadc.spec import Spec
 from tiadc.spec.controls import control_formats, control_ports, status_ports
 from tiadc_rtl.arithmetic.logic import saturate
@@ -29,6 +29,7 @@ class Registers(wiring.Component):
         read = status_ports(spec) | {f"set_{name}": word for name, word in control_formats(spec).items()}
         members = {name: In(shape_of(word)) for name, word in read.items()}
         members |= {name: Out(shape_of(word)) for name, word in control_ports(spec).items()}
+        members |= {"irq": Out(1)} if spec.control.interrupt else {}
         super().__init__(BUS_PORTS | members | {"step": In(1), "taken": In(1)})
 
     def elaborate(self, platform: Any) -> Module:
@@ -50,7 +51,7 @@ class Registers(wiring.Component):
 
     def _merged(self, old: Value) -> Value:
         data, mask = self._bus.data[: len(old)], self._bus.mask[: len(old)]
-        return data & mask | old.as_unsigned() & ~mask
+        return (data & mask) | (old.as_unsigned() & ~mask)
 
     # A method for each kind of register, which builds it and returns what it reads as.
 
@@ -91,6 +92,23 @@ class Registers(wiring.Component):
         m.d.sync += narrowed.eq(saturate(copy, len(word)))
         m.d.comb += word.eq(narrowed)
         return copy
+
+    def _causes(self, m: Module, register: Register) -> Value:
+        """A cause that comes on the clock of its clearing stays set."""
+        flags = Cat(self.flags[flag.bit_length() - 1] for flag, _ in CAUSE_FLAGS.values())
+        after = Cat(Const(rises, 1) for _, rises in CAUSE_FLAGS.values())
+        before, causes = Signal(len(flags), name="watched_flags"), Signal(len(flags), name="irq_status")
+        cleared = Mux(self._strobes[register.name], self._merged(Const(0, len(flags))), 0)
+        m.d.sync += [before.eq(flags), causes.eq((causes & ~cleared) | ((flags ^ before) & ~(flags ^ after)))]
+        self._raised = causes
+        return causes
+
+    def _enables(self, m: Module, register: Register) -> Value:
+        enables = Signal(len(CAUSE_FLAGS), name="irq_enable")
+        with m.If(self._strobes[register.name]):
+            m.d.sync += enables.eq(self._merged(enables))
+        m.d.sync += self.irq.eq((self._raised & enables).any())
+        return enables
 
     def _status(self, m: Module, register: Register) -> Value:
         """A write waits for a frame, and then travels with it until that frame's status shows."""

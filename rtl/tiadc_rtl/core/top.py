@@ -8,14 +8,15 @@ from amaranth.lib.wiring import In, Out
 
 from tiadc.spec import Spec
 from tiadc.spec.controls import control_formats, control_ports, status_ports
-from tiadc.spec.interfaces import Port, core_interface
+from tiadc.spec.interfaces import Port, core_interface, side_band
 from tiadc_rtl.arithmetic.pipeline import shape_of
 from tiadc_rtl.core.bus import BUS_PORTS, share_ports
 from tiadc_rtl.core.chopper_engine import Engine
 from tiadc_rtl.core.clocks import clockings
 from tiadc_rtl.core.controls import Controls
-from tiadc_rtl.core.crossing import Crossing
+from tiadc_rtl.core.crossing import Crossing, synchronised
 from tiadc_rtl.core.registers import Registers
+from tiadc_rtl.core.side_band import SideBand
 from tiadc_rtl.core.spectral_engine import SpectralEngine
 from tiadc_rtl.core.stream import Stream
 
@@ -29,9 +30,11 @@ def core_signature(spec: Spec) -> dict[str, wiring.Member]:
         "s_axis_tdata": In(interface.inputs["s_axis_tdata"].width),
         "s_axis_tvalid": In(1),
         "s_axis_tready": Out(1),
+        **{name: In(port.width) for name, port in side_band(spec, "s_axis").items()},
         "m_axis_tdata": Out(interface.outputs["m_axis_tdata"].width),
         "m_axis_tvalid": Out(1),
         "m_axis_tready": In(1),
+        **{name: Out(port.width) for name, port in side_band(spec, "m_axis").items()},
     }
     if not spec.stream.backpressure:
         del members["s_axis_tready"], members["m_axis_tready"]
@@ -39,7 +42,8 @@ def core_signature(spec: Spec) -> dict[str, wiring.Member]:
     members |= {name: Out(shape_of(word)) for name, word in status_ports(spec).items()}
     for clocking in clockings(spec)[1:]:
         members |= {clocking.clock: In(1), clocking.reset: In(1)}
-    return members | (BUS_PORTS if spec.control.registers else {})
+    members |= BUS_PORTS if spec.control.registers else {}
+    return members | ({"irq": Out(1)} if spec.control.interrupt else {})
 
 
 def _code(slot: Value, port: Port) -> Value:
@@ -75,6 +79,11 @@ class Core(wiring.Component):
     def _connect_registers(self, m: Module, controls: Controls, engine: wiring.Component) -> None:
         m.submodules.registers = registers = Registers(self.spec)
         self._connect_bus(m, registers)
+        if self.spec.control.interrupt:
+            crosses = self.spec.control.bus_clock
+            m.d.comb += self.irq.eq(
+                synchronised(m, registers.irq, "irq", "s_axil") if crosses else registers.irq
+            )
         m.d.comb += [registers.step.eq(engine.step), registers.taken.eq(controls.taken)]
         for name in control_ports(self.spec):
             m.d.comb += getattr(controls, f"bus_{name}").eq(getattr(registers, name))
@@ -101,6 +110,15 @@ class Core(wiring.Component):
     def _connect_streams(self, m: Module, engine: wiring.Component) -> None:
         """The rest of each slot is dropped on the way in, and filled on the way out."""
         codes, corrected = Value.cast(engine.codes), Value.cast(engine.corrected)
+        marks_in, marks_out = (
+            Cat(getattr(self, name) for name in side_band(self.spec, side)) for side in ("s_axis", "m_axis")
+        )
+        if len(marks_in):
+            m.submodules.side_band = side = SideBand(
+                len(marks_in), self.spec.latency // self.spec.stream.lanes
+            )
+            m.d.comb += side.step.eq(engine.step)
+            codes, corrected = Cat(codes, side.marks), Cat(corrected, side.marks_later)
         m.submodules.stream = stream = Stream(
             len(codes),
             len(corrected),
@@ -110,12 +128,13 @@ class Core(wiring.Component):
         lanes = range(self.spec.stream.lanes)
         slots = [self.s_axis_tdata.word_select(lane, self._input.slot_bits) for lane in lanes]
         m.d.comb += [
-            stream.s_tdata.eq(Cat(_code(slot, self._input) for slot in slots)),
+            stream.s_tdata.eq(Cat(*(_code(slot, self._input) for slot in slots), marks_in)),
             stream.s_tvalid.eq(self.s_axis_tvalid),
             engine.step.eq(stream.step),
             codes.eq(stream.beat),
             stream.result.eq(corrected),
             self.m_axis_tvalid.eq(stream.m_tvalid),
+            marks_out.eq(stream.m_tdata[len(corrected) - len(marks_out) :]),
         ]
         for lane in lanes:
             sample = stream.m_tdata.word_select(lane, self._output.format.bits).as_signed()

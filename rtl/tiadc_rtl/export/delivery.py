@@ -15,10 +15,11 @@ from tiadc_rtl.core.clocks import clockings
 from tiadc_rtl.core.ports import core_pins
 from tiadc_rtl.export import testbench
 from tiadc_rtl.export.memory_files import coefficient_files
-from tiadc_rtl.export.register_files import c_header, register_table
+from tiadc_rtl.export.register_files import c_driver, c_header, register_table, system_rdl
 from tiadc_rtl.export.templating import render
 from tiadc_rtl.export.vector_sets import export_sets
 from tiadc_rtl.export.verilog import block_verilog, core_verilog
+from tiadc_rtl.export.vhdl import vhdl_component
 
 DEFAULT_CLOCK_MHZ = 125.0
 BUS_CLOCK_MHZ = 100.0
@@ -57,6 +58,11 @@ def stage_core(
     return written
 
 
+def constraints(spec: Spec, kind: str, clock_mhz: float) -> str:
+    """`kind` is "sdc" or "xdc"."""
+    return render("clock.sdc", spec=spec, kind=kind, clock_mhz=clock_mhz, bus_clock_mhz=BUS_CLOCK_MHZ)
+
+
 def _files(spec: Spec, clock_mhz: float, vectors: VectorSet) -> dict[str, tuple[str, str]]:
     """Each role's file name and text."""
     name = spec.name
@@ -70,14 +76,14 @@ def _files(spec: Spec, clock_mhz: float, vectors: VectorSet) -> dict[str, tuple[
             render("datasheet.md", **facts, flags=FLAG_FIELDS, registers=table),
         ),
         "template": (f"{name}.veo", render("instance.veo", **facts)),
-        **{
-            kind: (f"{name}.{kind}", render("clock.sdc", **facts, kind=kind, bus_clock_mhz=BUS_CLOCK_MHZ))
-            for kind in ("sdc", "xdc")
-        },
+        "vhdl": (f"{name}.vho", vhdl_component(spec)),
+        **{kind: (f"{name}.{kind}", constraints(spec, kind, clock_mhz)) for kind in ("sdc", "xdc")},
         **{kind: (f"{name}_coefficients.{kind}", text) for kind, text in coefficient_files(spec).items()},
     }
     if spec.control.registers:
         files["header"] = f"{name}_registers.h", c_header(spec)
+        files["rdl"] = f"{name}.rdl", system_rdl(spec)
+        files |= {f"driver_{end}": (f"{name}_driver.{end}", text) for end, text in c_driver(spec).items()}
     files["fusesoc"] = (
         f"{name}.core",
         render(
