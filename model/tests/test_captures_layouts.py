@@ -86,6 +86,10 @@ def test_a_first_row_that_reads_two_ways_is_named(read, lines, message):
     ("lines", "doubt"),
     [
         ([f"start,{CODES[0]}", *ROWS[1:]], "Line 1, 'start,"),
+        (["adc", "", *CODES[1:]], "Line 2, under the column's name"),
+        (["adc", '""', *CODES[1:]], "Line 2, under the column's name"),
+        (["adc", "about 1453", *CODES[1:]], "Line 2, under the column's name"),
+        (["index,adc", *(f"{n}," for n in STEPS)], "looks like a counter"),
         ([512, *CODES], "may count the rest"),
         (["Record Length,1000", "n,x", *ROWS], "is 1,000, but it has 512 rows"),
         (["d[9:0]", *CODES], "has 10 bits by its name"),

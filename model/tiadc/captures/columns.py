@@ -118,7 +118,9 @@ def choose_columns(columns: Sequence[Column], request: Request) -> tuple[list[Co
         chosen, why = _guess(columns, request)
     order = ", interleaved in that order" if len(chosen) > 1 else ""
     notes = [f"Column{'s' * (len(chosen) > 1)}: {_list(chosen)}{order}, {why}."]
-    notes += [f"Column {column} looks like a counter or a clock." for column in chosen if column.is_axis]
+    notes += [
+        f"Warning: column {column} looks like a counter or a clock." for column in chosen if column.is_axis
+    ]
     return chosen, notes
 
 

@@ -11,6 +11,8 @@ from tiadc.captures.lines import Line
 from tiadc.errors import InputError
 
 _DAMAGED = re.compile(r"[+-]?\d[\d ]*\S?|(?i:#?N/A|NA|null|None)|#(?:NV|[A-Z/0]+[!?])")
+_NAME = re.compile(r"[^\W\d][\w/|:\[\]]*(?: ?[(\[]\w+[)\]])?")
+_SPOILT = re.compile(r"(?:[^\W\d]+ |[~<>?])[+-]?[\d.,]+|")
 
 
 @dataclass
@@ -31,12 +33,14 @@ class Edges:
 
     def first_row(self, rows: Iterator[Line]) -> int | None:
         """The line of the first samples."""
-        above, run, certain = self._outermost(rows, top=True)
+        outside, run, certain = self._outermost(rows, top=True)
         if certain is None:
             return None
         first = run or certain
-        if above and first.number - above.number <= self.spacing:
-            self._doubt(above)
+        if self.filled == [0]:
+            self._doubt_alone(outside, first)
+        elif outside and first.number - outside[-1].number <= self.spacing:
+            self._doubt(outside[-1])
         return first.number
 
     def last_row(self, rows_backwards: Iterator[Line]) -> int | None:
@@ -64,21 +68,22 @@ class Edges:
         )
         return named and not _counts([cells[0], second[0], third[0]])
 
-    def _outermost(self, rows: Iterator[Line], *, top: bool) -> tuple[Line | None, Line | None, Line | None]:
-        """The last row outside, the first of the incomplete rows that follow it, and the first sure row."""
-        outside = run = before = None
+    def _outermost(self, rows: Iterator[Line], *, top: bool) -> tuple[list[Line], Line | None, Line | None]:
+        """The last two rows outside, the first of the incomplete rows after them, and the first sure row."""
+        outside: list[Line] = []
+        run = before = None
         for row in rows:
             cells = split(row.text, self.separator)
             if run and before and abs(row.number - before.number) > self.spacing and run is before:
-                outside, run = before, None  # one that stands apart
+                outside, run = [*outside[-1:], before], None  # one that stands apart
             if COMMENT.match(row.text.lstrip()):
-                outside, run = row, None
+                outside, run = [*outside[-1:], row], None
             elif self._is_sure(cells):
                 return outside, run, row
             elif self._is_incomplete(cells) and (top or self._is_in_range(cells)):
                 run = run or row
             else:
-                outside, run = row, None
+                outside, run = [*outside[-1:], row], None
             before = row
         return outside, None, None
 
@@ -131,6 +136,20 @@ class Edges:
                 f"Warning: line {row.number}, {row.text.strip()[:40]!r}, was taken as a heading. "
                 "If it holds a sample, the channels are swapped: take the word out."
             )
+
+    def _doubt_alone(self, outside: list[Line], first: Line) -> None:
+        """In a lone column, a first sample that was cleared or spoilt leaves a row between name and numbers."""
+        named = [bool(_NAME.fullmatch(row.text.strip(' "'))) for row in outside]
+        if named[-1:] == [True] and first.number - outside[-1].number > self.spacing:
+            line = outside[-1].number + 1
+        elif named == [True, False] and _SPOILT.fullmatch(outside[-1].text.strip(' "')):
+            line = outside[-1].number
+        else:
+            return
+        self.notes.append(
+            f"Warning: line {line}, under the column's name, gave no sample. "
+            "If it once held one, the channels are swapped."
+        )
 
     def _is_in_range(self, cells: list[str]) -> bool:
         """Whether its last number could be one more of that column, as a total or a mean could not."""
