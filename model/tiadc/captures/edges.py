@@ -138,7 +138,7 @@ class Edges:
             )
 
     def _doubt_alone(self, outside: list[Line], first: Line) -> None:
-        """In a lone column, a first sample that was cleared or spoilt leaves a row between name and numbers."""
+        """In a lone column, a cleared or spoilt first sample leaves a row under the name."""
         named = [bool(_NAME.fullmatch(row.text.strip(' "'))) for row in outside]
         if named[-1:] == [True] and first.number - outside[-1].number > self.spacing:
             line = outside[-1].number + 1
