@@ -118,6 +118,18 @@ def test_a_badly_phased_converter_is_not_out_of_order(frequency):
     assert analysis.limit == "skew" and set(warnings_of(analysis)) <= {"large_mismatch"}
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_large_skews_in_a_high_zone_are_not_out_of_order(seed):
+    record = Converter.drawn(12, 8, seed, scale=4).sample(Tone(1.1169, 0.8), 2048)
+    assert analyze(record, channels=8, zone=3).limit == "skew"
+
+
+def test_a_short_record_says_how_far_its_ceiling_flatters():
+    analysis = analyze(drawn(32).sample(TONE, 256), channels=32)
+    assert "about 2.0 dB high" in warnings_of(analysis)["short_record"]
+    assert analysis.mismatch.ceiling_db == pytest.approx(66 + 2, abs=1)
+
+
 @pytest.mark.parametrize("phase", [0, 1, 1.6, 2.5])
 @pytest.mark.parametrize(("frequency", "second"), [(0.1, 0.41), (0.0713, 0.2), (0.3913, 0.4)])
 def test_a_tone_on_the_mirror_is_named(frequency, second, phase):

@@ -183,6 +183,7 @@ def analyze(
     warnings = [*dead, *checks.clipping(values, bits, fit if clear else None)]
     if clear:
         warnings += [*checks.tone_placement(fit, count, shared), *checks.repetition(values, fit, count)]
+        warnings += checks.shortness(values.size, count)
     else:
         message = "There is no clear tone, so no SNDR or SFDR, and the mismatch is a rough estimate."
         warnings.append(

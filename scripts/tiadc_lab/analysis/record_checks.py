@@ -32,6 +32,7 @@ _NUMBERS = {2: "two", 4: "four", 8: "eight"}
 _SHORT_PERIOD = 256
 _PROBE_SAMPLES = 8192
 _SEGMENTS = 8
+_FEW_SAMPLES = 32  # in a channel
 _MUCH_BETTER_DB = 6.0
 
 
@@ -133,6 +134,16 @@ def tone_placement(fit: SineFit, channels: int, shared: dict[Spur, int]) -> Iter
             "harmonic_on_spur",
             f"Harmonic {min(shared.values())} lies on an interleaving spur, and reads as mismatch. "
             "Move the tone a little.",
+        )
+
+
+def shortness(count: int, channels: int) -> Iterator[Caution]:
+    """Each channel's fit takes up the noise of three of its samples."""
+    if (own := count // channels) < _FEW_SAMPLES:
+        yield Caution(
+            "short_record",
+            f"Each channel has only {own} samples, so its fit takes up some noise too. The ceiling, and SNDR "
+            f"after calibration, read about {10 * math.log10(own / (own - 3)):.1f} dB high. Record more.",
         )
 
 

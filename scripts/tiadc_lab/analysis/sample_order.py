@@ -24,9 +24,10 @@ _CLEAN_DB = 10.0
 _UNLIKE_GAINS = 1.33  # no order mends that
 _CLOSE_FIT = 0.1  # of the mean gap between a group's phases; any set of phases can be sorted to about a gap
 _CLOSE_FIT_OF_TWO = 0.012
+_LEFT_OF_A_SLIP = 1 / 8  # of the phase error: a slip is of whole samples, and skew of hundredths
 _MOMENTS = np.arange(1, 5)
 _TRIALS = 64
-_COST_OF_MOVING = 1e-6  # breaks ties, where a tone repeats within a group
+_COST_OF_MOVING = 1e-7  # breaks ties, where a tone repeats within a group
 
 
 class Reordering(NamedTuple):
@@ -69,7 +70,8 @@ def _order_within(probe: Floats, frequency: float, group: int, tolerance: float)
     error, first, order = min(
         _closest(phases[first : first + group], tone, first) for tone, first in _trials(phases, frequency)
     )
-    if error > tolerance**2 or order == tuple(range(group)):
+    as_it_is = float(np.std(np.angle(fit.phasors * fit.phasors.mean().conj())))
+    if error > min(tolerance, _LEFT_OF_A_SLIP * as_it_is) ** 2 or order == tuple(range(group)):
         return None
     order = _shortest(order)
     found = Reordering(order, first % len(order), 0.0)
