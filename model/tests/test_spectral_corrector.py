@@ -5,6 +5,7 @@ import pytest
 from spectral_cases import chirp, frozen, loss, mismatch, noise, sampled, tone
 
 from tiadc import Calibrator, Flag, InputError, Spec, SpecError
+from tiadc.design.differentiator import Band, differentiator
 from tiadc.registers import preload_writes, register_map
 from tiadc.replay import correct
 
@@ -136,3 +137,15 @@ def test_refusals_name_the_cure(preset, keys, message):
 def test_wrong_controls_are_refused(action, message):
     with pytest.raises(InputError, match=message):
         action(Calibrator(FOUR))
+
+
+def test_the_filters_do_not_depend_on_how_a_machine_rounds(monkeypatch):
+    """A stored spec holds no taps, so they must come out alike everywhere, even where a fit has slack."""
+    fit, solve, rng = differentiator.__wrapped__, np.linalg.qr, np.random.default_rng(0)
+    cases = [(Band(1, 0.45), 1, 24), (Band(1, 0.1), 1, 20), (Band(3, 0.3), 2, 20)]
+    exact = [fit(*case)[0] for case in cases]
+    monkeypatch.setattr(
+        np.linalg, "qr", lambda a, mode: solve(a * (1 + 1e-15 * rng.normal(size=a.shape)), mode)
+    )
+    for case, taps in zip(cases, exact, strict=True):
+        assert fit(*case)[0] == pytest.approx(taps, abs=1e-7)
