@@ -1,11 +1,13 @@
 """Long runs of the paper's cores, each reduced to digests.
 
 Only the first release's public names are used, so that release can run this file. It wrote
-released/pins-1/runs.json as `python pinned_runs.py > runs.json`. Never write that file with later code.
+released/pins-1/runs.json as `python pinned_runs.py > runs.json`, and counts.json with the argument `counts`.
+Never write those files with later code.
 """
 
 import hashlib
 import json
+import sys
 import tempfile
 from pathlib import Path
 
@@ -136,5 +138,28 @@ def pin(case):
     }
 
 
+def pin_counts():
+    """Noise from reset, on which no error is small: when the loop locks, and where its count stops."""
+    keys = {
+        "loop.period": 64,
+        "loop.mu_shift": 31,
+        "corrector.taps": 7,
+        "loop.offset": False,
+        "loop.gain": False,
+    }
+    spec = stored_spec("full-16", keys)
+    codes = Source(spec).take(10_000, amplitude=0.0, noise=0.5)
+    result = tiadc.Calibrator(spec).process(codes, trace=["skew.reversals"])
+    locked, reversals = np.argmax(result.history.flags & tiadc.Flag.LOCKED), result.traces["skew.reversals"]
+    return {
+        "locked in frame": int(locked),
+        "at a count of": int(reversals[locked]),
+        "most": int(reversals.max()),
+    }
+
+
 if __name__ == "__main__":
-    print("{\n" + ",\n".join(f"{json.dumps(case)}: {json.dumps(pin(case))}" for case in CASES) + "\n}")
+    if sys.argv[1:] == ["counts"]:
+        print(json.dumps(pin_counts()))
+    else:
+        print("{\n" + ",\n".join(f"{json.dumps(case)}: {json.dumps(pin(case))}" for case in CASES) + "\n}")

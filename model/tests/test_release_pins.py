@@ -31,6 +31,10 @@ def test_a_long_run_gives_the_released_bits(case):
     assert pinned_runs.pin(case) == stored("pins-1/runs.json")[case]
 
 
+def test_the_gearbox_counts_as_it_was_released():
+    assert pinned_runs.pin_counts() == stored("pins-1/counts.json")
+
+
 def test_options_ports_registers_and_json_keys_are_kept(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = pinned_names.json_keys(pinned_names.QUICK_COMMANDS)
