@@ -125,3 +125,23 @@ def test_a_detector_too_coarse_for_lock_is_refused_and_one_bit_more_works(icarus
     (vectors,) = make_sets(spec, only=["gearbox_offset"])
     assert not missed_goals([vectors])
     assert_passes_plain(icarus, vectors, block_verilog(spec, vectors.name), tmp_path)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "keys",
+    [
+        # Words that can only be zero: skew²/2 is under its LSB, and so are some filters' taps.
+        {"corrector.skew_range": 1e-4, "corrector.order": 5, "corrector.stages": 2, "loop.gain": False},
+        # The coarsest of everything, with zeros appended to the output.
+        {f"corrector.{key}": 4 for key in ("coef_bits", "skew_bits", "gain_bits", "term_bits", "terms")}
+        | {"corrector.sample_bits": 3, "corrector.derivative_bits": 3, "corrector.trim_bits": 0}
+        | {"loop.offset": False, "stream.output_bits": 14},
+    ],
+)
+def test_a_spectral_core_at_the_ends_of_its_keys_is_equal(icarus, tmp_path, keys):
+    small = {"adc.bits": 6, "corrector.taps": 3, "loop.period": 64, "control.registers": False}
+    spec = Spec.load("spectral-10", small | {"loop.estimator": "none"} | keys)
+    for vectors in make_sets(spec, only=["weights", "differentiator", "subtractor", "core_channels"]):
+        verilog = core_verilog(spec) if vectors.name == "core_channels" else block_verilog(spec, vectors.name)
+        assert_passes_plain(icarus, vectors, verilog, tmp_path)
