@@ -1,5 +1,7 @@
 """The spectral family's definition, against its kernel, against fxpmath, and against floating point."""
 
+import zlib
+
 import numpy as np
 import pytest
 from exact_arithmetic import Exact
@@ -131,3 +133,20 @@ def test_the_definition_is_near_the_exact_inverse_in_floating_point(bits, zone, 
     error = (output * 2.0 ** (bits - spec.stream.output_bits) - estimate[:count])[spec.frame.span :]
     assert np.sqrt(np.mean(error**2)) < 0.1
     assert np.std(trimmed - estimate) > 0.5
+
+
+# A stored spec holds its keys but not its filters, so a change to `budget.py` could alter its bits.
+PINS = dict(zip(CORES, ["6e0bf6bc", "01c1ca88", "e75ac37e", "1d075cc7", "54cac7a6"], strict=True))
+
+
+@pytest.mark.parametrize("name", CORES)
+def test_a_core_keeps_its_bits(name):
+    spec, n = loaded_core(name), np.arange(3000)
+    calibrator = Calibrator(spec)
+    for quantity in spec.frame.estimates:
+        high = spec.formats[quantity].high
+        calibrator.write(
+            quantity, [high * 37 * m // 41 % (2 * high) - high for m in range(1, spec.adc.channels)]
+        )
+    output = calibrator.process(n**3 // 7 % 2**spec.adc.bits - 2 ** (spec.adc.bits - 1)).output
+    assert f"{zlib.crc32(output.astype('<i4').tobytes()):08x}" == PINS[name]
