@@ -109,6 +109,18 @@ def test_the_driver_is_strict_c(spec, tmp_path):
     assert compiled_driver(spec, tmp_path).stat().st_size
 
 
+def test_the_manuals_examples_compile_and_load(root, tmp_path):
+    compiled_driver(SPECS["full"], tmp_path)
+    (tmp_path / "example.c").write_text(
+        re.search(r"```c\n(.*?)```", (root / "docs/handover.md").read_text(), re.S)[1]
+    )
+    subprocess.run(["cc", "-std=c99", "-Wall", "-Werror", "-c", "example.c"], cwd=tmp_path, check=True)
+    page = (root / "docs/block-design.md").read_text()
+    (tmp_path / "rfsoc.toml").write_text(re.search(r"```toml\n(.*?)```", page, re.S)[1])
+    ports = stream_ports(Spec.load(tmp_path / "rfsoc.toml"))
+    assert [(port.width, port.padding) for port in ports] == [(128, 2), (128, 0)]
+
+
 def run_driver(spec, codes, lock_us, verilator, folder):
     port = stream_ports(spec)[0]
     (folder / "beats.bin").write_bytes(little_endian(codes.reshape(-1, port.lanes), port))

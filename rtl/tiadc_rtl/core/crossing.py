@@ -145,7 +145,7 @@ class CoreSide(wiring.Component):
 class Crossing(wiring.Component):
     """`s_axil_*` is in the domain `s_axil`, and `m_axil_*` in `sync`."""
 
-    latency = "about 4 bus clocks and 8 sample clocks from a request to its response"
+    latency = "about 6 bus clocks and 7 sample clocks from a request to its response"
 
     def __init__(self) -> None:
         super().__init__(BUS_PORTS | _MANAGER_PORTS)
