@@ -1,12 +1,14 @@
 """Stimuli for each block alone: varied words, and its worst cases."""
 
 import itertools
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.random import Generator
 
 from tiadc.spec import Spec
 from tiadc.spec.interfaces import Interface
+from tiadc.support.arrays import Ints
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.patterns import chance, in_beats, on_rounding_edges, rails, terraced, varied, worst_case
 
@@ -52,9 +54,26 @@ def _values(spec: Spec, interface: Interface, rng: Generator) -> Columns:
         edges = np.add.outer([word.low, word.high], [-1, 0, 1]).ravel().clip(word.full.low, word.full.high)
         near = rng.choice([*edges, word.full.low, word.full.high], beats)
         loaded[:] = loaded.clip(word.low + 1, word.high - 1)
-        (rows,) = chance(rng, 0.6 / len(spec.frame.estimates), beats).nonzero()
-        loaded[rows, rng.integers(loaded.shape[1], size=len(rows))] = near[rows]
-    return columns | {name: chance(rng, odd, beats)[:, None] for name, odd in odds.items()}
+        (chosen,) = chance(rng, 0.6 / len(spec.frame.estimates), beats).nonzero()
+        loaded[chosen, rng.integers(loaded.shape[1], size=len(chosen))] = near[chosen]
+    columns |= {name: chance(rng, odd, beats)[:, None] for name, odd in odds.items()}
+    rows = list(_around_limits(spec))
+    return {
+        name: np.vstack([column, *(np.broadcast_to(row.get(name, 0), column.shape[1]) for row in rows)])
+        for name, column in columns.items()
+    }
+
+
+def _around_limits(spec: Spec) -> Iterator[dict[str, int | Ints]]:
+    """Loads one bit away from each limit. Then each word alone at a limit, where it must stay unloaded."""
+    frame, loads = {"start": 1, "clear": 1}, {f"load_{name}": 1 for name in spec.frame.estimates}
+    for name, quantity in spec.frame.estimates.items():
+        for limit in (quantity.word.low, quantity.word.high):
+            for bit in range(quantity.word.bits - 1):
+                yield {**frame, **loads, f"loaded_{name}": limit ^ (1 << bit)}
+            for alone in np.eye(spec.adc.channels - 1, dtype=np.int64):
+                yield {**frame, **loads, f"loaded_{name}": limit * alone}
+                yield from ({**loads}, {**frame}, {**frame})
 
 
 def _differentiator(spec: Spec, interface: Interface, rng: Generator) -> Columns:
