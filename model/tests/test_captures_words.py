@@ -69,7 +69,7 @@ def test_a_packed_bus_for_each_channel(save):
 def test_wide_samples_are_not_taken_for_packed(tmp_path, frequency, noise):
     records = [tone(bits, frequency, level, noise) for bits in (16, 24, 32) for level in (0.002, 0.05, 0.9)]
     narrow = tone(14, frequency, noise=noise)
-    for samples in (*records, narrow << 18, narrow * 65537):
+    for samples in (*records, narrow << 18, records[3] << 8, narrow * 65537):
         np.save(tmp_path / "a.npy", samples.astype("i4"))
         assert len(read_capture(tmp_path / "a.npy")) == samples.size
 

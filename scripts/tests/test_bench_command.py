@@ -31,3 +31,9 @@ def test_the_spectral_ratios_come_from_the_same_run(cli):
     for name in ("spectral-10, 2 channels, estimating", "spectral-14, 8 channels, no estimator"):
         ratio = speed[name] / speed["numpy.convolve, 29 float taps"]
         assert speed[f"{name} over numpy.convolve"] == pytest.approx(ratio)
+
+
+@pytest.mark.long
+def test_reading_is_measured_at_two_sizes(cli):
+    reading = values(cli("bench", "--only", "reading", "--scale", 0.01, "--json"), "reading")
+    assert reading["one row, 0.1 million numbers: memory"] > 0 and len(reading) == 12

@@ -116,13 +116,16 @@ def _packed(words: Numbers, count: int, width: int) -> bool:
     step = int(np.gcd.reduce(np.diff(words.astype(object)), initial=0))
     if step & (step - 1):  # scaled codes, such as microvolts
         return False
+    full = used_bits(words) > (count - 0.5) * width  # else the highest slot may be only a sign
     if width == 8 and count % 2 == 0 and has_swapped_bytes(_slots(words, count // 2, 16).ravel(), 16):
         return False  # these are the halves of wider samples
     slots, size = _slots(words, count, width), 2.0**width
-    if has_swapped_bytes(slots.ravel(), width):
+    if full and has_swapped_bytes(slots.ravel(), width):
         slots = swapped_bytes(slots, width)
     low, top = (int(np.gcd.reduce(slots[:, lane])) for lane in (0, -1))
-    if low == top > 2 and not top & (top - 1) and np.unique(slots[:, -1]).size >= 16:  # each is padded
+    if (
+        full and low == top > 2 and not top & (top - 1) and np.unique(slots[:, -1]).size >= 16
+    ):  # each is padded
         return True
     for shift in (0, size / 2):  # offset binary, and two's complement
         lanes = (slots + shift) % size / size

@@ -15,6 +15,7 @@ from tiadc.captures.request import Request
 from tiadc.captures.source import Numbers, Source
 from tiadc.captures.variables import Variables, from_variables, refuse_too_large
 from tiadc.errors import InputError, ToolError
+from tiadc.support import processes
 
 _HEADER = 128
 _VERSION_5, _VERSION_73 = 0x0100, 0x0200
@@ -70,7 +71,7 @@ def _unpacked_size(path: Path, order: str) -> int:
 
 def _scipy_variables(path: Path) -> Variables:
     command = [sys.executable, "-P", mat_child.__file__, str(path)]
-    child = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+    child = processes.run(command, stdin=subprocess.DEVNULL, capture_output=True)
     if child.returncode:
         reason = child.stderr.decode(errors="replace").strip()
         raise MemoryError() if "MemoryError" in reason else ValueError(reason or "it crashed SciPy's reader")

@@ -13,7 +13,7 @@ TABLE, TABLE_PRESET = "signals", "spectral-12"
 @spec_options
 @click.option(
     "--only",
-    type=click.Choice([TABLE, "spectral", "speed", "memory", "startup", "sweep", "quality"]),
+    type=click.Choice([TABLE, "spectral", "speed", "memory", "reading", "startup", "sweep", "quality"]),
     multiple=True,
     help="Run this group alone. Repeatable.",
 )

@@ -53,5 +53,5 @@ def command(
         )
         lines.append(f"Channel {channel}: {', '.join(values)}")
     lines += ["The core was LOCKED at the end."] * ("LOCKED" in flags)
-    facts |= {"assumptions": capture.assumptions, "warnings": warnings, "plot": plot}
+    facts |= {"assumptions": capture.assumptions, "warnings": [*capture.warnings, *warnings], "plot": plot}
     report(as_json, facts, "\n".join([*lines, *(f"Warning: {text}" for text in warnings)]))

@@ -38,7 +38,7 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def _python(arguments: Sequence[str], folder: str) -> Cost:
+def python_cost(arguments: Sequence[str], folder: str) -> Cost:
     done = processes.run(
         [sys.executable, "-c", _WATCHER, *arguments], cwd=folder, capture_output=True, text=True
     )
@@ -55,7 +55,7 @@ def _prepare(folder: str) -> bytes:
     converter = Converter(10, skew=(0, 0.01))
     codes = converter.sample(converter.full_scale_tone(coherent_frequency(0.1, RECORD)), RECORD).astype("<i2")
     np.save(Path(folder) / "small.npy", codes)
-    _python([*RUN, "small.npy"], folder)
+    python_cost([*RUN, "small.npy"], folder)
     return codes.tobytes()
 
 
@@ -63,13 +63,13 @@ def memory(scale: float) -> Iterator[Figure]:
     with tempfile.TemporaryDirectory(prefix="tiadc-bench-") as folder:
         raw = _prepare(folder)
         millions = max(round(64 * scale), 1)
-        cost = _python(["-c", _CHUNKED, str(millions)], folder)
+        cost = python_cost(["-c", _CHUNKED, str(millions)], folder)
         yield Figure(f"{millions} million samples through the model in chunks", cost.megabytes, "MB")
         for quarters in (1, 2, 4):
             records = quarters * max(round(250 * scale), 1)
             with (Path(folder) / "long.bin").open("wb") as file:
                 file.writelines([raw] * records)
-            cost = _python([*RUN, "long.bin", "--dtype", "int16"], folder)
+            cost = python_cost([*RUN, "long.bin", "--dtype", "int16"], folder)
             name = f"tiadc run, raw file of {records * RECORD / 1e6:g} million samples"
             yield Figure(f"{name}: memory", cost.megabytes, "MB")
             yield Figure(f"{name}: time", cost.seconds, "s")
@@ -84,7 +84,7 @@ def startup(scale: float) -> Iterator[Figure]:
             "tiadc --help": [*TIADC, "--help"],
             f"a second tiadc run, {RECORD:,} samples": [*RUN, "small.npy"],
         }.items():
-            yield Figure(name, float(np.median([_python(arguments, folder).seconds for _ in turns])), "s")
+            yield Figure(name, float(np.median([python_cost(arguments, folder).seconds for _ in turns])), "s")
 
 
 def sweep(scale: float) -> Iterator[Figure]:
@@ -96,10 +96,10 @@ def sweep(scale: float) -> Iterator[Figure]:
         seconds = []
         for workers in (1, 2):
             seconds.append(
-                _python([*TIADC, "sweep", *over, f"--workers={workers}", f"-o{workers}"], folder).seconds
+                python_cost([*TIADC, "sweep", *over, f"--workers={workers}", f"-o{workers}"], folder).seconds
             )
             yield Figure(f"sweep of {50 * lengths:,} points, --workers {workers}", seconds[-1], "s")
         yield Figure("two workers' rate over one's", seconds[0] / seconds[1], "times")
         if scale >= 1:
             request = ["optimize", "--bits=12", "--band=0.45", "--skew=0.01", "-ocore"]
-            yield Figure("tiadc optimize, 12 bits", _python([*TIADC, *request], folder).seconds, "s")
+            yield Figure("tiadc optimize, 12 bits", python_cost([*TIADC, *request], folder).seconds, "s")
