@@ -96,6 +96,12 @@ def synthesise(
     return replace(result, netlist=result.netlist and directory / result.netlist.name)
 
 
+def synthesis_steps(top: str, target: str, *, netlist: bool) -> str:
+    """Yosys's script, from `core.v` to `cells.json`, and `netlist.v` if that is wanted."""
+    steps = ["read_verilog core.v", *_SYNTHESIS[target], *_CHECK, *(_NETLIST if netlist else [])]
+    return "; ".join(steps).format(top=top)
+
+
 def _run(
     spec: Spec, target: str, place: bool, seed: int, directory: Path | None, announce: Callable[[str], object]
 ) -> Synthesis:
@@ -105,8 +111,8 @@ def _run(
     with scratch_directory("synth") as folder:
         announce(f"synthesising {spec.name} for {target}")
         write_text(folder / "core.v", core_verilog(spec))
-        steps = ["read_verilog core.v", *_SYNTHESIS[target], *_CHECK, *(_NETLIST if directory else [])]
-        run_tool("yosys", ["-q", "-l", "yosys.log", "-p", "; ".join(steps).format(top=spec.name)], folder)
+        steps = synthesis_steps(spec.name, target, netlist=directory is not None)
+        run_tool("yosys", ["-q", "-l", "yosys.log", "-p", steps], folder)
         keep(f"yosys_{target}.log", (folder / "yosys.log").read_text())
         result = _counted(
             target, json.loads((folder / "cells.json").read_text())["design"]["num_cells_by_type"]
