@@ -25,6 +25,7 @@ _MARKS = {
 _LOOKALIKES = {"\ufeff": "", "−": "-", "–": "-"}
 _NOT_UTF8 = "The text is not UTF-8; names were read as Windows-1252."
 _HEAD = 4096
+_FEWEST_LINES, _MOST_PARTS = 100, 4  # of a block
 
 
 class Line(NamedTuple):
@@ -121,13 +122,16 @@ def _refuse_binary(head: str) -> None:
 
 
 def _whole_lines(parts: Iterator[str]) -> Iterator[str]:
+    """Blocks of wide rows are made longer, since each column of each block has a fixed cost."""
     pending: list[str] = []
+    count = 0
     for part in parts:
-        lines, end, rest = part.rpartition("\n")
-        if end:
+        count += part.count("\n")
+        if "\n" in part and (count >= _FEWEST_LINES or len(pending) >= _MOST_PARTS):
+            lines, _, part = part.rpartition("\n")
             yield "".join([*pending, lines])
-            pending.clear()
-        pending.append(rest)
+            pending, count = [], 0
+        pending.append(part)
     yield "".join(pending).rstrip("\x00\x1a")
 
 

@@ -5,7 +5,7 @@ import string
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, islice, pairwise, takewhile
+from itertools import chain, count, islice, pairwise, takewhile
 from typing import NamedTuple
 
 from tiadc.captures.dialect import (
@@ -42,7 +42,7 @@ class Block(NamedTuple):
 
 @dataclass
 class Table:
-    blocks: Callable[[bool], Iterator[Block]]  # given True, it may yield only some, from all over the table
+    blocks: Callable[[bool], Iterator[Block]]  # given True, it may yield only enough to judge by
     most_rows: int
     filled: list[int]  # the columns that hold numbers
     above: list[list[str]] = field(default_factory=list)
@@ -158,7 +158,7 @@ def _along_lines(lines: list[Line], separator: str, labels: int) -> Table:
 
     def blocks(sparse: bool) -> Iterator[Block]:
         streams = [cells_of(line.text) for line in lines]
-        while True:
+        for _ in range(_SPARSE_BLOCKS) if sparse else count():
             cells = [list(islice(stream, BLOCK // 4 // len(lines))) for stream in streams]
             if not (length := max(map(len, cells))):
                 return

@@ -23,7 +23,8 @@ _WATCHER = """
 import resource, subprocess, sys, time
 start = time.perf_counter()
 subprocess.run([sys.executable, *sys.argv[1:]], stdout=subprocess.DEVNULL, check=True)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print(time.perf_counter() - start, used.ru_maxrss, used.ru_utime + used.ru_stime)
 """
 _CHUNKED = """
 import numpy, sys, tiadc
@@ -36,6 +37,7 @@ for _ in range(int(sys.argv[1])):
 class Cost(NamedTuple):
     seconds: float
     megabytes: float
+    processor_seconds: float
 
 
 def python_cost(arguments: Sequence[str], folder: str) -> Cost:
@@ -46,8 +48,8 @@ def python_cost(arguments: Sequence[str], folder: str) -> Cost:
         raise ToolError(
             f"a benchmark's process failed: {done.stderr.partition('Traceback')[0].strip()[-400:]}"
         )
-    seconds, peak = map(float, done.stdout.split())
-    return Cost(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6)
+    seconds, peak, busy = map(float, done.stdout.split())
+    return Cost(seconds, peak * (1 if sys.platform == "darwin" else 1024) / 1e6, busy)
 
 
 def _prepare(folder: str) -> bytes:

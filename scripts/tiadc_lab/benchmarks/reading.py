@@ -43,7 +43,13 @@ def figures(scale: float) -> Iterator[Figure]:
                     file.writelines(parts(count))
                 costs.append(python_cost(["-c", _READ, "0"], folder))
             small, large = costs
-            yield Figure(f"{name}, {10 * least / 1e6:g} million numbers: time", large.seconds, "s")
+            yield Figure(
+                f"{name}, {10 * least / 1e6:g} million numbers: processor time", large.processor_seconds, "s"
+            )
             yield Figure(f"{name}, {10 * least / 1e6:g} million numbers: memory", large.megabytes, "MB")
-            yield Figure(f"{name}: time over that of a tenth", large.seconds / small.seconds, "times")
+            yield Figure(
+                f"{name}: time over that of a tenth",
+                large.processor_seconds / small.processor_seconds,
+                "times",
+            )
             yield Figure(f"{name}: memory over that of a tenth", large.megabytes / small.megabytes, "times")
