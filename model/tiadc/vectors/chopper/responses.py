@@ -131,7 +131,7 @@ def _accumulator(block: blocks.Accumulator, inputs: Columns) -> Iterator[Row]:
 
 def _status(loops: dict[str, blocks.Accumulator], inputs: Columns) -> Iterator[Row]:
     def shown(values: Row, bypass: bool) -> Row:
-        ports = {}
+        ports: Row = {}
         for name, loop in loops.items():
             word = status.estimate(loop, values[name])
             ports |= {name: word, f"{name}_acc": values[name], f"applied_{name}": 0 if bypass else word}

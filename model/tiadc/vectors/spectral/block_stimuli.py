@@ -1,7 +1,7 @@
 """Stimuli for each block alone: varied words, and its worst cases."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 from numpy.random import Generator
@@ -64,7 +64,7 @@ def _values(spec: Spec, interface: Interface, rng: Generator) -> Columns:
     }
 
 
-def _around_limits(spec: Spec) -> Iterator[dict[str, int | Ints]]:
+def _around_limits(spec: Spec) -> Iterator[Mapping[str, int | Ints]]:
     """Loads one bit away from each limit. Then each word alone at a limit, where it must stay unloaded."""
     frame, loads = {"start": 1, "clear": 1}, {f"load_{name}": 1 for name in spec.frame.estimates}
     for name, quantity in spec.frame.estimates.items():
