@@ -11,7 +11,7 @@ from tiadc.vectors import make_sets
 from tiadc_cocotb.campaigns.mutation import coverage
 from tiadc_cocotb.campaigns.mutation.blocks import run_in_block, run_testbench
 from tiadc_cocotb.campaigns.mutation.campaign import Campaign
-from tiadc_cocotb.campaigns.mutation.faults import Fault, all_faults, draw, plant_each
+from tiadc_cocotb.campaigns.mutation.faults import Fault, all_faults, draw, inside, plant_each
 from tiadc_cocotb.campaigns.mutation.gates import Gates
 from tiadc_cocotb.campaigns.mutation.netlist import Netlist
 from tiadc_cocotb.campaigns.mutation.player import Trace
@@ -63,16 +63,31 @@ def test_a_seed_fixes_the_draw(netlist):
     assert draw(possible, 50, 1)[:20] == draw(possible, 20, 1) != draw(possible, 20, 2)
 
 
-def test_the_player_gives_the_exported_testbenchs_verdict_to_the_beat(netlist, faults, campaign):
-    (vectors,) = (each for each in campaign.core_sets if each.name == "core_controls")
-    found = campaign.player.run([vectors], campaign.exported, range(13))
+def check_player(netlist, faults, campaign, name):
+    """Gives each fault's mismatch, having held it to the one that the set's own tb.v finds."""
+    (vectors,) = (each for each in campaign.core_sets if each.name == name)
+    found = campaign.player.run([vectors], campaign.exported, range(len(faults) + 1))
     assert found[0] is None
-    assert all(found[1:4])
-    for mismatch, source in zip(found, plant_each(netlist, [None, *faults[:12]]), strict=True):
-        failure = run_testbench(source, campaign.exported / vectors.name)
+    for mismatch, source in zip(found, plant_each(netlist, [None, *faults]), strict=True):
+        failure = run_testbench(source, campaign.exported / name)
         assert bool(failure) == bool(mismatch)
         if failure and (place := re.search(r": (\w+), beat (\d+)", failure)):
             assert (place[1], int(place[2])) == mismatch[1:]
+    return found[1:]
+
+
+def test_the_player_gives_the_exported_testbenchs_verdict_to_the_beat(netlist, faults, campaign):
+    assert all(check_player(netlist, faults[:12], campaign, "core_controls")[:3])
+
+
+@pytest.mark.long
+def test_so_it_does_on_the_register_bus(tmp_path, icarus, verilator):
+    spec = SMALL.replace({"control.registers": True})
+    netlist = Netlist(core_verilog(spec), spec.name, tmp_path / "netlist")
+    faults = draw(inside(all_faults(netlist), ["bus"]), 12, seed=0)
+    assert all("bus" in fault.cell.scope for fault in faults)
+    found = check_player(netlist, faults, Campaign(spec, netlist, faults, tmp_path), "core_registers")
+    assert sum(each.port.startswith("s_axil_") for each in found if each) >= 6
 
 
 def check_proofs(netlist, faults, campaign, first=0):
