@@ -33,6 +33,14 @@ def test_links_and_options_exist(page):
             )
 
 
+def test_every_source_file_that_the_docs_name_exists():
+    tops = ("model", "rtl", "cocotb_tests", "scripts", "docs")
+    sources = [f"/{path.relative_to(ROOT).as_posix()}" for top in tops for path in (ROOT / top).rglob("*.py")]
+    text = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
+    named = set(re.findall(r"(?<![\w/<>*-])[a-z_][a-z_/]*\.py\b", text)) - {"conftest.py"}
+    assert [name for name in sorted(named) if not any(path.endswith(f"/{name}") for path in sources)] == []
+
+
 def test_the_contents_lead_to_every_page():
     contents = (ROOT / "docs/index.md").read_text(encoding="utf-8")
     assert [page.name for page in PAGES[1:] if f"]({page.name}) |" not in contents] == ["index.md"]
