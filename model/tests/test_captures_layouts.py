@@ -43,6 +43,23 @@ def test_notes_beside_the_samples_are_read_for_the_rate(read, separator, first, 
     assert_right(read(lines, separator), 125e6)
 
 
+@pytest.mark.parametrize("note", [",,", ",,125", ",3/4/2025", "   Date 3/4", " # trigger", ";x"])
+def test_any_note_may_follow_the_first_samples_of_a_lone_column(read, note):
+    assert_right(read([f"{CODES[0]}{note}", f"{CODES[1]}{note}", *CODES[2:]]))
+
+
+def test_notes_may_run_most_of_the_way_down(read):
+    assert_right(read([f"{row},,Key,{n * 3 % 17}" if n < 400 else row for n, row in enumerate(ROWS)]))
+
+
+def test_a_dash_may_stand_for_an_index(read):
+    assert_right(read([f"-,{CODES[0]}", *ROWS[1:]]))
+
+
+def test_a_strobe_may_be_true_or_false(read):
+    assert_right(read(["d,valid", *(row for code in CODES for row in ("0,False", f"{code},True"))]))
+
+
 def test_a_short_named_column_may_stand_beside_the_samples(read):
     lines = [f"{row},{-90 + n % 7}" if n < 200 else row for n, row in enumerate(ROWS)]
     assert_right(read(["n,x,spectrum", *lines]))
@@ -86,11 +103,14 @@ def test_a_first_row_that_reads_two_ways_is_named(read, lines, message):
     ("lines", "doubt"),
     [
         ([f"start,{CODES[0]}", *ROWS[1:]], "Line 1, 'start,"),
-        (["adc", "", *CODES[1:]], "Line 2, under the column's name"),
-        (["adc", '""', *CODES[1:]], "Line 2, under the column's name"),
-        (["adc", "about 1453", *CODES[1:]], "Line 2, under the column's name"),
+        (["adc", "", *CODES[1:]], "Line 2, just above the samples"),
+        (["adc", '""', *CODES[1:]], "Line 2, just above the samples"),
+        (["adc", "about 1453", *CODES[1:]], "Line 2, just above the samples"),
         (["index,adc", *(f"{n}," for n in STEPS)], "looks like a counter"),
-        ([512, *CODES], "may count the rest"),
+        ([512, *CODES], "may be a count"),
+        ([125_000_000, *CODES], "may be a count or a setting"),
+        ([f"{CODES[0]} trigger", *CODES[1:]], "Line 1, just above the samples"),
+        (["d,wr_en", *(f"{code},{on}" for code in CODES for on in (0, 1))], "--valid 'wr_en'"),
         (["Record Length,1000", "n,x", *ROWS], "is 1,000, but it has 512 rows"),
         (["d[9:0]", *CODES], "has 10 bits by its name"),
         (

@@ -72,6 +72,13 @@ def test_named_bit_columns_may_stand_in_any_order_among_others(read):
     assert np.array_equal(read(["n,clk," + ",".join(f"q[{bit}]" for bit in order), *rows]).codes(), tone(12))
 
 
+def test_the_end_bits_may_have_names_of_their_own(read):
+    names = ",".join(["MSB", *(f"b{bit}" for bit in range(10, 0, -1)), "LSB"])
+    assert np.array_equal(
+        read([names, *(",".join(f"{code + 2048:012b}") for code in tone(12))]).codes(), tone(12)
+    )
+
+
 def test_bits_that_show_no_order_give_a_warning(read):
     words = np.random.default_rng(2).integers(256, size=2000)
     rows = [",".join(f"{word:08b}") for word in words]

@@ -31,7 +31,8 @@ def lowest(root):
     for requirement in map(Requirement, project["dependencies"] + extras):
         (bound,) = (each.version for each in requirement.specifier if each.operator in (">=", "=="))
         if not requirement.marker or requirement.marker.evaluate():
-            yield f"{requirement.name}=={bound}"
+            # YoWASP adds a build's number to each version of its tool.
+            yield f"{requirement.name}=={bound}" + ".*" * requirement.name.startswith("yowasp")
 
 
 @pytest.mark.long

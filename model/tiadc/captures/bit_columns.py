@@ -15,6 +15,7 @@ _BIT_NAME = re.compile(
     r"(?P<stem>.{0,300}?)(?:\[(?P<bit>\d{1,3})(?::(?P=bit))?\]|[ _(<]?(?P<number>\d{1,3})[)>]?)"
 )
 _NO_DATA = re.compile(r"trig|cl(?:oc)?k|dco|^(?:ovr|otr|or|over\w*|en|enable)$", re.IGNORECASE)
+_END_BIT = re.compile(r"(?<![a-z])(?:msb|lsb|sign)(?![a-z])", re.IGNORECASE)
 _WIDEST = 52  # what a float holds exactly
 
 
@@ -24,8 +25,10 @@ def bit_buses(columns: Sequence[Column], request: Request) -> list[Column]:
     stems = {re.sub(r"\[.*", "", column.name) for column in signals if column.name}
     fewest = 6 if signals else 3
     groups = [group for group in _named(columns) if fewest <= len(group[1]) and group[0] not in stems]
-    if not groups and not (signals and any(column.name for column in columns)):
-        groups = [("bits", run, False) for run in _adjacent(columns) if len(run) >= fewest]
+    if any(column.is_bit and _END_BIT.search(column.name) for column in columns):  # MSB, D10, ... D1, LSB
+        groups = [("bits", run, False) for run in _adjacent(columns, numbered=True) if len(run) >= fewest]
+    elif not groups and not (signals and any(column.name for column in columns)):
+        groups = [("bits", run, False) for run in _adjacent(columns, numbered=False) if len(run) >= fewest]
     buses: list[Column] = []
     for stem, bits, ordered in groups:
         if len(bits) > _WIDEST:
@@ -52,10 +55,10 @@ def _named(columns: Sequence[Column]) -> Iterator[tuple[str, list[Column], bool]
             yield stem or "bits", [bits[number] for number in sorted(bits, reverse=True)], ordered
 
 
-def _adjacent(columns: Sequence[Column]) -> Iterator[list[Column]]:
+def _adjacent(columns: Sequence[Column], *, numbered: bool) -> Iterator[list[Column]]:
     def holds_data(column: Column) -> bool:
-        numbered = _BIT_NAME.fullmatch(column.name)  # with a gap in the numbers, or it would be named
-        return column.is_bit and not (numbered or is_strobe(column) or _NO_DATA.search(column.name))
+        stray = not numbered and _BIT_NAME.fullmatch(column.name)  # of a bus that lacks some bits
+        return column.is_bit and not (stray or is_strobe(column) or _NO_DATA.search(column.name))
 
     return (list(run) for wanted, run in groupby(columns, holds_data) if wanted)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiadc.captures.dialect import HEX
+from tiadc.captures.dialect import HEX, TRUTHS
 from tiadc.captures.header import Heading
 from tiadc.captures.request import Request
 from tiadc.captures.source import Numbers
@@ -16,7 +16,7 @@ from tiadc.captures.table import Table
 from tiadc.errors import InputError
 
 _BASES = {"hex": 16, "bin": 2, "oct": 8}
-_NAMES = {"dec": "decimal", "hex": "hexadecimal", "bin": "binary", "oct": "octal"}
+_NAMES = {"dec": "decimal", "hex": "hexadecimal", "bin": "binary", "oct": "octal", "truth": "true-or-false"}
 _HUGE = 1 << 960
 _GROUPED = {mark: re.compile(rf"[+-]?[1-9]\d{{0,2}}(?:[{mark}]\d{{3}})+") for mark in ",."}
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d+)?")
@@ -40,12 +40,16 @@ def find_style(some: Sequence[str], heading: Heading, table: Table, request: Req
     """From some of a column's cells. Raises an `InputError` if they can be read two ways."""
     if not some:
         return Style()
+    if all(cell.lower() in TRUTHS for cell in some):
+        return Style("truth")
     radix, why = (request.radix, ", from --radix") if request.radix else _radix(some, heading, table)
     return Style(radix, _decimal_mark(some, request.decimal or table.decimal) if radix == "dec" else ".", why)
 
 
 def parse_cells(cells: list[str], style: Style) -> Numbers:
     """Every cell as a number, or as NaN if it is none."""
+    if style.radix == "truth":
+        return np.array([TRUTHS.get(cell.strip().lower(), np.nan) for cell in cells])
     numbers = _parse_plain(cells, style)
     if numbers is None:
         numbers = np.full(len(cells), np.nan)
@@ -72,7 +76,7 @@ def no_number(cell: str, style: Style, line: int, sample: int) -> InputError:
     cell = cell.strip()
     found = "NaN" if cell.lower().lstrip("+-") == "nan" else repr(cell[:40]) if cell else "no value"
     other = " If the radix is another, give --radix." if HEX.fullmatch(cell) else ""
-    other += " If the samples start later, give --skip." if sample < 30 else ""
+    other += f" If the samples start below it, give --skip {line}." if sample < 30 else ""
     return InputError(
         f"line {line} has {found} where a {_NAMES[style.radix]} number should be (sample {sample}). "
         f"Repair it or cut the record there: leaving it out would swap the channels.{other}"

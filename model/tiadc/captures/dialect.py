@@ -18,6 +18,7 @@ DECIMAL = re.compile(
 )
 COMMENT = re.compile(r"(?:[#%]+\s|#+$|//)(?!\s*[+-]?[\d.]+\s*$)")
 SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces", "": ""}
+TRUTHS = {"false": 0.0, "true": 1.0}
 LOOK = 60  # rows that are enough to judge a layout by
 
 Test = Callable[[str], bool]
@@ -103,10 +104,14 @@ def numeric_columns(samples: list[list[str]], request: Request) -> tuple[Test, T
 
     def is_word(cell: str) -> bool:
         unlike = padded and len(cell) < shortest
-        return bool(DECIMAL.fullmatch(cell) or (lettered and HEX.fullmatch(cell) and not unlike))
+        return bool(
+            DECIMAL.fullmatch(cell)
+            or cell.lower() in TRUTHS
+            or (lettered and HEX.fullmatch(cell) and not unlike)
+        )
 
     def is_number(cell: str) -> bool:
-        if DECIMAL.fullmatch(cell) or not is_word(cell):
+        if DECIMAL.fullmatch(cell) or cell.lower() in TRUTHS or not is_word(cell):
             return is_word(cell)
         usual_name = cell.lower() in ("adc", "dac")
         if not stated:
@@ -115,17 +120,23 @@ def numeric_columns(samples: list[list[str]], request: Request) -> tuple[Test, T
 
     counts = Counter(index for row in samples for index, cell in enumerate(row) if is_number(cell))
     least = max(counts.values(), default=0) / 3
-    return is_number, is_word, sorted(index for index, count in counts.items() if count >= least)
+    filled = sorted(index for index, count in counts.items() if count >= least)
+    if filled and min(map(len, samples)) <= filled[-1]:  # notes that stop short, beyond an empty column
+        used = {index for row in samples for index, cell in enumerate(row) if cell}
+        gap = next((index for index in range(filled[0], filled[-1]) if index not in used), filled[-1] + 1)
+        filled = [index for index in filled if index < gap]
+    return is_number, is_word, filled
 
 
 def note_separator(text: Text, look: list[str]) -> str:
     """What parts a lone column from notes beside a few of its rows, if there are any."""
-    number = r"[+-]?\.?[a-fA-F]{0,40}+\d[\w.,+-]{0,600}"
-    for mark in "\t;|,#":
-        if sum(mark in row for row in look) > len(look) / 2:
+    number = r'"?[+-]?\.?[a-fA-F]{0,40}+\d[\w.,+-]{0,600}"?'
+    for mark in ("\t", ";", "|", ",", "#", "  "):
+        if sum(mark in row.strip() for row in look) > len(look) / 2:
             continue
         quoted = re.escape(mark)
-        noted = re.compile(rf'^ *"?{number}"? *{quoted}[ "{quoted}]*+[^\W\d]', re.MULTILINE)
+        no_number = rf'(?![ "]*+[+-]?\.?\d[\d.eE+-]*+[ "]*+(?:{quoted}|$))' if mark != "  " else r" *+[^\W\d]"
+        noted = re.compile(rf"^ *+{number} ?{quoted}{no_number}", re.MULTILINE)
         if any(mark in block and noted.search(block) for _, block in text.blocks):
-            return mark
+            return mark[0]
     return ""

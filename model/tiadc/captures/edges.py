@@ -100,7 +100,7 @@ class Edges:
     def _is_incomplete(self, cells: list[str]) -> bool:
         """A row of the record with an empty first cell, or with a note to its left."""
         own = [cells[index] for index in self.filled if index < len(cells)]
-        known = [cell for cell in own if not is_unknown(cell)]
+        known = [cell for cell in own if not is_unknown(cell.strip("-?*"))]
         if not known or not all(map(self.is_number, known)):
             return False
         if own[0] and is_unknown(own[0]) and self._rises:  # an X above a counter is its name
@@ -142,13 +142,21 @@ class Edges:
         named = [bool(_NAME.fullmatch(row.text.strip(' "'))) for row in outside]
         if named[-1:] == [True] and first.number - outside[-1].number > self.spacing:
             line = outside[-1].number + 1
-        elif named == [True, False] and _SPOILT.fullmatch(outside[-1].text.strip(' "')):
+        elif (named == [True, False] and _SPOILT.fullmatch(outside[-1].text.strip(' "'))) or (
+            outside and self._starts_as_a_sample(outside[-1], first)
+        ):
             line = outside[-1].number
         else:
             return
         self.notes.append(
-            f"Warning: line {line}, under the column's name, gave no sample. "
-            "If it once held one, the channels are swapped."
+            f"Warning: line {line}, just above the samples, gave none. "
+            "If it should have, the channels are swapped."
+        )
+
+    def _starts_as_a_sample(self, row: Line, first: Line) -> bool:
+        cell = re.split(r"[\s;|]", row.text.strip())[0]
+        return (
+            first.number - row.number <= self.spacing and self.is_number(cell) and self._is_in_range([cell])
         )
 
     def _is_in_range(self, cells: list[str]) -> bool:

@@ -13,6 +13,7 @@ from tiadc.errors import InputError
 
 _VALID = re.compile(r"(?<!in)(?:valid|vld)", re.IGNORECASE)
 _READY = re.compile(r"ready|rdy", re.IGNORECASE)
+_ENABLE = re.compile(r"(?<![a-z])(?:en|enable|ce|we|wren|stb|strobe)(?![a-z])", re.IGNORECASE)
 _ACTIVE_LOW = re.compile(r"(?:_n|(?:valid|vld|ready|rdy)n)(?:\[0:0\])?$", re.IGNORECASE)
 _ROLE = re.compile(r"\[[\d:.]*\]$|(?:(?<![a-z])t)?(?:data|(?:valid|vld|ready|rdy)(?:_?n\b)?)")
 _DIRECTION = re.compile(r"(?:^|_)(?:i|o|in|out)$")
@@ -30,8 +31,10 @@ def moved_rows(
     if request.valid is not None:
         words = [] if request.valid.lower() == "none" else request.valid.split(",")
         return _moved([find_column(columns, word.strip(), "--valid") for word in words], place)
-    strobes = [column for column in columns if is_strobe(column) and column not in chosen]
-    if not any(_idles(strobe) for strobe in strobes):
+    others = [column for column in columns if column not in chosen]
+    strobes = [column for column in others if is_strobe(column)]
+    enables = [column for column in others if _ENABLE.search(column.name) and column.is_bit]
+    if not any(_idles(strobe) for strobe in strobes + enables):
         return None, []
     buses = [column for column in columns if not column.is_bit and not column.is_axis]
     found = [_handshake(data, strobes, buses) for data in chosen]
@@ -43,7 +46,7 @@ def moved_rows(
         if ready:
             _check_held(data, valid, ready, place)
     if moved is None:
-        unused = [strobe for strobe in strobes if _idles(strobe) and not any(found[0])]
+        unused = [strobe for strobe in strobes + enables if _idles(strobe) and not any(found[0])]
         notes = [
             f"Warning: every row was kept, though {strobe} is idle in some. "
             f"If it marks the samples, give --valid {strobe}."

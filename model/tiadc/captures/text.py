@@ -176,7 +176,7 @@ def _joined(parts: list[Source]) -> Source:
 
 
 def _length_doubts(grid: Grid, source: Source, request: Request) -> list[str]:
-    """A header may say how long the record is, and a bare first line may be a count."""
+    """A header may say how long the record is, and a bare first line may be a count or a rate."""
     rows = source.length // source.columns
     lengths = (grid.lines.size, rows, source.length, source.length * (request.lanes or 1))
     for row in grid.table.above + grid.table.beside:
@@ -185,9 +185,12 @@ def _length_doubts(grid: Grid, source: Source, request: Request) -> list[str]:
                 f"Warning: the file's {match['key']!r} is {int(match['count']):,}, but it has {rows:,} "
                 "rows of samples. Rows that were lost inside the record swap the channels."
             ]
-    if len(grid.numbers) == 1 and rows > 100 and source.read(0, 1)[0] == rows - 1:
-        line = grid.lines[0]
+    if len(grid.numbers) > 1 or rows <= 100:
+        return []
+    first, rest = source.read(0, 1)[0], source.read(1, rows)
+    if first == rows - 1 or abs(first) > 100 * max(abs(rest.min()), abs(rest.max())) > 0:
         return [
-            f"Warning: line {line} was taken as a sample, but may count the rest. If so, give --skip {line}."
+            f"Warning: line {grid.lines[0]} was taken as a sample, but may be a count or a setting. "
+            f"If so, give --skip {grid.lines[0]}."
         ]
     return []
