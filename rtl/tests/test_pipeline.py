@@ -3,7 +3,7 @@
 import itertools
 
 import pytest
-from amaranth import Fragment, Module, Signal
+from amaranth import ClockDomain, Fragment, Module, Signal
 from amaranth.lib import wiring
 from amaranth.sim import Simulator
 from hypothesis import given, settings
@@ -41,6 +41,40 @@ def test_a_constant_sum_is_exact_at_every_corner(terms, shift):
     simulator.add_clock(1e-6)
     simulator.add_testbench(bench)
     simulator.run()
+
+
+@pytest.mark.parametrize("beats", [2, 3, 7, 40])
+def test_no_leftover_outlives_a_reset_of_one_clock(beats):
+    """Most of these registers have no reset. They are filled, and must still seem to start from zero."""
+    m, word = Module(), Format.word(6)
+    m.domains.sync = domain = ClockDomain()
+    p, given = Pipeline(m), Word.of(Signal(shape_of(word)), word)
+    total = p.constant_sum([(p.earlier([given], 0, lag), 5) for lag in range(4)], 4, 1)
+    outputs = [p.delay(given, beats), p.delay(total, beats)]
+
+    async def bench(context):
+        for value in (-32, 31):
+            context.set(given.value, value)
+            context.set(domain.rst, 1)
+            await context.tick()
+            context.set(domain.rst, 0)
+            for beat in range(beats + 10):
+                taps = min(max(beat - beats - 3, 0), 4)
+                wanted = [value if beat >= beats else 0, (5 * value * taps + 1) >> 1]
+                assert [context.get(each.value) for each in outputs] == wanted
+                await context.tick()
+
+    simulator = Simulator(m)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(bench)
+    simulator.run()
+
+
+def test_a_very_long_delay_is_shared():
+    m = Module()
+    p, mark = Pipeline(m), Word.of(Signal(), Format.unsigned(1))
+    assert p.delay(mark, 3000) is p.delay(p.delay(mark, 2999), 1)
+    Fragment.get(m, None)
 
 
 def test_a_block_over_its_budget_is_refused():

@@ -99,11 +99,11 @@ class Pipeline:
         """Delays of one word share their registers, best if the shortest is asked for first."""
         if beats < 0:
             raise ValueError(f"the pipeline is {-beats} beats over the budget in the spec's timing")
+        while known := max((each for each in self._later[word] if each <= beats), default=0):
+            word, beats = self._later[word][known], beats - known
         if beats == 0 or word.low == word.high == 0:
             return self._settled(word)
         later = self._later[word]
-        if known := max((each for each in later if each <= beats), default=0):
-            return self.delay(later[known], beats - known)
         if not word.stale and (beats < _LEAST_MASKED or len(word.value) == 1):
             return self._tapped(word, beats)
         word = self._unmasked.get(word, word)
