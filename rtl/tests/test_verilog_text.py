@@ -6,9 +6,10 @@ from functools import cache
 
 import pyslang
 import pytest
-from amaranth import Module, Mux, Signal
+from amaranth import Cat, Module, Mux, Signal
 from amaranth.back import verilog as backend
 from amaranth.lib import wiring
+from amaranth.lib.memory import Memory
 
 from tiadc import Spec
 from tiadc_rtl.core.ports import core_pins
@@ -92,6 +93,22 @@ def test_without_initial_values_there_are_none():
     assert not re.search(pattern, text_of("options"))
 
 
+def test_without_initial_values_a_ram_stays_a_ram():
+    class Ram(wiring.Component):
+        high: wiring.In(1)
+        low: wiring.In(2)
+
+        def elaborate(self, platform):
+            m = Module()
+            m.submodules.ram = ram = Memory(shape=2, depth=8, init=[])
+            port = ram.write_port()
+            m.d.comb += [port.addr.eq(Cat(self.low, self.high)), port.data.eq(self.low), port.en.eq(1)]
+            return m
+
+    text = convert(Ram(), "top", initial_values=False)
+    assert "reg [1:0] ram [7:0];" in text and "ram[{high, low}] <= low;" in text
+
+
 def test_every_interface_port_has_vivados_attribute():
     text = text_of("options")
     marked = {
@@ -113,7 +130,7 @@ class Traps(wiring.Component):
     a: wiring.In(3)
     b: wiring.In(5)
     c: wiring.In(1)
-    y: wiring.Out(8).array(10)
+    y: wiring.Out(8).array(11)
 
     def elaborate(self, platform):
         m, a, b, c = Module(), self.a, self.b, self.c
@@ -121,6 +138,7 @@ class Traps(wiring.Component):
         m.d.comb += wire.eq(a * b)
         values = [
             ~a + b,
+            b.word_select(c, 2) + a,
             (~a == b) | c,
             Mux(~c, ~a, b),
             (a + b)[:3],

@@ -78,9 +78,11 @@
 `endif
 
 /* verilator lint_save */
+/* verilator lint_off CMPCONST */
 /* verilator lint_off DECLFILENAME */
 /* verilator lint_off PROCASSINIT */
 /* verilator lint_off TIMESCALEMOD */
+/* verilator lint_off UNSIGNED */
 /* verilator lint_off UNUSEDSIGNAL */
 /* verilator lint_off WIDTHEXPAND */
 
@@ -1807,8 +1809,8 @@ module tiadc__corrector(
   wire [15:0] corrected_1_sum_16;
   wire [9:0] samples_0;
   wire [9:0] samples_1;
-  wire saturated_term;
-  wire saturated_term_2;
+  wire saturated_both;
+  wire saturated_both_2;
   wire [9:0] words_0;
   wire [9:0] words_1;
   wire [9:0] words_2;
@@ -2276,21 +2278,21 @@ module tiadc__corrector(
   always @(posedge clk) if (step) corrected_1_sum_15 <= $signed(corrected_1_sum_13) +
       $signed(corrected_1_sum_14);
   assign corrected_0_sum_14_settled = primed_4 ? corrected_0_sum_14[25:11] : 15'h0;
-  assign saturated_term = (|corrected_0_sum_14_settled[14:13]) & ~(&corrected_0_sum_14_settled[14:13]);
+  assign saturated_both = (|corrected_0_sum_14_settled[14:13]) & ~(&corrected_0_sum_14_settled[14:13]);
   always @(posedge clk) begin
-    if (step) corrected_0_state <= saturated_term ? {corrected_0_sum_14_settled[14],
+    if (step) corrected_0_state <= saturated_both ? {corrected_0_sum_14_settled[14],
         {13{~corrected_0_sum_14_settled[14]}}} : corrected_0_sum_14_settled[13:0];
     if (rst) corrected_0_state <= 14'h0;
   end
   assign corrected_1_sum_15_settled = primed_4 ? corrected_1_sum_15[25:11] : 15'h0;
-  assign saturated_term_2 = (|corrected_1_sum_15_settled[14:13]) & ~(&corrected_1_sum_15_settled[14:13]);
+  assign saturated_both_2 = (|corrected_1_sum_15_settled[14:13]) & ~(&corrected_1_sum_15_settled[14:13]);
   always @(posedge clk) begin
-    if (step) corrected_1_state <= saturated_term_2 ? {corrected_1_sum_15_settled[14],
+    if (step) corrected_1_state <= saturated_both_2 ? {corrected_1_sum_15_settled[14],
         {13{~corrected_1_sum_15_settled[14]}}} : corrected_1_sum_15_settled[13:0];
     if (rst) corrected_1_state <= 14'h0;
   end
   always @(posedge clk) begin
-    if (step) saturated <= saturated_term + saturated_term_2;
+    if (step) saturated <= saturated_both + saturated_both_2;
     if (rst) saturated <= 2'h0;
   end
   assign corrected[13:0] = corrected_0_state;

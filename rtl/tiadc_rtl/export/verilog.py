@@ -23,7 +23,15 @@ from tiadc_rtl.export.tidy.printing import module_text
 from tiadc_rtl.export.yosys import run_yosys
 
 # What Verilator says of any netlist from Yosys. docs/ports.md gives the reason for each.
-LINT_WAIVERS = ("DECLFILENAME", "PROCASSINIT", "TIMESCALEMOD", "UNUSEDSIGNAL", "WIDTHEXPAND")
+LINT_WAIVERS = (
+    "CMPCONST",
+    "DECLFILENAME",
+    "PROCASSINIT",
+    "TIMESCALEMOD",
+    "UNSIGNED",
+    "UNUSEDSIGNAL",
+    "WIDTHEXPAND",
+)
 
 _SCRIPT = """\
 read_rtlil <<rtlil

@@ -44,6 +44,14 @@ def _stem(name: str) -> str:
     return "" if is_temporary(name) or stem in ("signal", "port", "stage") else stem
 
 
+def _outermost(text: str) -> tuple[str, list[str]]:
+    """As `operation`, for an expression into which others have been moved."""
+    text = re.sub(r"\$signed\(([^()]*)\)", r"\1", re.sub(r"(?<= )~ |^~ (?=\S+ )", "~", text))
+    while (flatter := re.sub(r"\([^()]*\)", "...", text)) != text:
+        text = flatter
+    return operation(text)
+
+
 class _Namer:
     def __init__(self, module: Module) -> None:
         self._module = module
@@ -123,7 +131,7 @@ class _Namer:
             return f"{root}_d{int(beats) + 1}"
         if stem == _SETTLED and (sources := self._module.nets_in(text)):
             return f"{self._name(sources[-1])}_{_SETTLED}"
-        operator, operands = operation(text)
+        operator, operands = _outermost(text)
         if not stem and (spoken := self._spoken(operator, operands)):
             return spoken
         if stem and stem not in self._taken and self._stems[stem] <= 1 and stem not in _VAGUE:
@@ -144,9 +152,10 @@ class _Namer:
     def _spoken(self, operator: str, operands: list[str]) -> str:
         """Such as `step_and_start`, if that is short."""
         words = []
-        for operand in (re.sub(r"^\$signed\((.*)\)$", r"\1", each) for each in operands):
-            if (found := SELECTION.fullmatch(operand)) and found[1] in self._module.nets:
-                words.append(self._name(found[1]) + (f"_bit{found[2]}" if found[2] and not found[3] else ""))
+        for operand in operands:
+            if (found := SELECTION.fullmatch(operand.removeprefix("~"))) and found[1] in self._module.nets:
+                bit = f"_bit{found[2]}" if found[2] and not found[3] else ""
+                words.append("not_" * operand.startswith("~") + self._name(found[1]) + bit)
             elif found := re.fullmatch(r"\d+'h([0-9a-f]+)", operand):
                 words.append(str(int(found[1], 16)))
         if len(words) != len(operands) or operator not in (_UNARY if len(words) == 1 else _OPERATORS):

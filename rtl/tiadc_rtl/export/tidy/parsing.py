@@ -36,12 +36,7 @@ class Memory:
 class Clocked:
     edges: str
     body: str
-
-    @property
-    def targets(self) -> list[str]:
-        return list(
-            dict.fromkeys(re.findall(rf"({NAME.pattern})(?:\[\S*\])? <= ", _without_conditions(self.body)))
-        )
+    targets: list[str]  # the registers and memories that it writes
 
 
 @dataclass
@@ -87,6 +82,8 @@ class Module:
             return NAME.sub(lambda name: names.get(name[0], name[0]), text)
 
         self.rewrite(renamed)
+        for block in self.clocked:
+            block.targets = list(map(renamed, block.targets))
         self.assigns = {renamed(target): text for target, text in self.assigns.items()}
         self.nets = {renamed(name): net for name, net in self.nets.items()}
         self.memories = {renamed(name): memory for name, memory in self.memories.items()}
@@ -106,10 +103,6 @@ def _plain(name: str) -> str:
         return f"{name}$"
     name = re.sub(r"[^\w$@]", "_", re.sub(r"[.\[]", "@", name.replace("]", "")))
     return f"_{name}" if name.startswith("$") else name
-
-
-def _without_conditions(body: str) -> str:
-    return re.sub(r"if \(.*\) (?=\S+ <= |begin)", "", body)
 
 
 def _merge_next_values(body: str) -> str:
@@ -148,7 +141,12 @@ def _module(name: str, body: str) -> Module:
             module.assigns[found[1]] = re.sub(r"^! ", "~| ", found[2])
         elif found := _CLOCKED.fullmatch(item):
             lines = re.sub(r"^    ", "", found[2], flags=re.M)
-            module.clocked.append(Clocked(found[1], _ONE_STATEMENT.sub(r"\1 \2\3", lines)))
+            targets = list(
+                dict.fromkeys(
+                    re.findall(rf"({NAME.pattern})(?:\[.*\])? <= ", re.sub(r"if \(.*?\) ", "", lines))
+                )
+            )
+            module.clocked.append(Clocked(found[1], _ONE_STATEMENT.sub(r"\1 \2\3", lines), targets))
         elif item.startswith("initial begin"):
             for memory, word in re.findall(r"(\S+)\[\d+\] = (\S+);", item):
                 module.memories[memory].words.append(word)

@@ -7,7 +7,7 @@ import itertools
 import re
 from collections import Counter
 
-from tiadc_rtl.export.tidy.parsing import NAME, SELECTION, Module
+from tiadc_rtl.export.tidy.parsing import NAME, SELECTION, Module, Net
 
 _LONGEST_MOVED = 70  # characters
 _OPERAND = r"(?:\{ .*? \}|\$signed\(.*?\)|\S+)"
@@ -34,6 +34,7 @@ def operation(expression: str) -> tuple[str, list[str]]:
 
 def simplify(module: Module) -> None:
     _join_pieces(module)
+    _show_truncations(module)
     _read_through_parts(module)
     while _drop_repeats(module) | _drop_unused(module):
         pass
@@ -56,6 +57,17 @@ def _join_pieces(module: Module) -> None:
                 for _, target in sorted(slices, reverse=True)
             )
             module.assigns[name] = f"{{ {', '.join(items)} }}"
+
+
+def _show_truncations(module: Module) -> None:
+    """A word that is picked out by a shift gets a slice, since lint refuses a silent truncation."""
+    for number, (target, text) in enumerate(list(module.assigns.items())):
+        operator, operands = operation(text)
+        bits, whole = _width(module, target), _width(module, operands[0])
+        if operator in (">>", ">>>") and whole > bits:
+            shifted = f"_$auto$shifted${number}"
+            module.nets[shifted] = Net(whole)
+            module.assigns |= {shifted: text, target: f"{shifted}[{bits - 1}:0]"}
 
 
 def _read_through_parts(module: Module) -> None:
@@ -90,7 +102,9 @@ def _drop_repeats(module: Module) -> bool:
     for name, text in list(module.assigns.items()):
         if not is_temporary(name) or module.nets[name].direction:
             continue
-        if (kept := first.setdefault((module.nets[name].width, text), name)) != name:
+        width = module.nets[name].width
+        is_alias = text in module.nets and not is_temporary(text) and module.nets[text].width == width
+        if (kept := text if is_alias else first.setdefault((width, text), name)) != name:
             same[name] = kept
             del module.assigns[name], module.nets[name]
     module.rewrite(lambda text: NAME.sub(lambda name: same.get(name[0], name[0]), text))
