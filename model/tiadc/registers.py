@@ -19,6 +19,7 @@ IDENTITY = int.from_bytes(b"TIAD", "big")
 MAP_VERSION = 1
 CHANNEL_BASE, CHANNEL_STRIDE, COPY_OFFSET = 0x100, 0x20, 0x10
 SECOND_BASE = 0x600  # a channel's second group of registers, with the same stride
+DOUBT_BASE = 0x080
 PENDING = 1 << FLAG_BITS
 
 
@@ -31,6 +32,7 @@ class Feature(IntFlag):
     DROOP = 1 << 11
     DISPERSION = 1 << 12
     FIRST_CHANNEL = 1 << 13
+    TRUST = 1 << 14
     INTERRUPT = 1 << 16
 
 
@@ -44,6 +46,7 @@ class Command(IntFlag):
     LOAD_DISPERSION = 16
     CAPTURE = 1 << 8
     CLEAR = 1 << 9
+    REACQUIRE = 1 << 10
 
 
 class Cause(IntFlag):
@@ -116,6 +119,7 @@ _FEATURES = (
             Feature.DROOP: "the droop registers exist",
             Feature.DISPERSION: "the dispersion registers exist",
             Feature.FIRST_CHANNEL: "`FIRST_CHANNEL` exists, and `MU_SHIFT` does not",
+            Feature.TRUST: "the spectral estimator runs: `TRUST`, the doubts and `REACQUIRE` exist",
             Feature.INTERRUPT: "`irq` and its two registers exist",
         }
     ),
@@ -124,11 +128,12 @@ FLAG_FIELDS = _fields(
     {
         Flag.SATURATED: "sticky: an output sample was clamped",
         Flag.AT_LIMIT: "sticky: an estimate stood at the end of its range",
-        Flag.LOCKED: "fast acquisition has brought every loop to its target",
+        Flag.LOCKED: "the estimates are on target",
         Flag.HOLDING: "this frame did not adapt, for any reason",
-        Flag.WEAK: "the guard: the input is under the threshold",
-        Flag.CLIPPED: "the guard: the input sits on its rails",
+        Flag.WEAK: "the input is too weak to learn from",
+        Flag.CLIPPED: "the input sits on its rails",
         Flag.QUARTER_RATE: "the guard: the input is a tone at or near fs/4",
+        Flag.DISPUTED: "the spectral estimator: the input contradicts the estimates, which are held",
     }
 )
 _STATUS = (*FLAG_FIELDS, Field("PENDING", PENDING, "a write has yet to show in the estimates and flags"))
@@ -141,6 +146,7 @@ _COMMANDS = _fields(
         Command.LOAD_DISPERSION: "load the dispersion from its copy",
         Command.CAPTURE: "copy all the estimates, from one frame",
         Command.CLEAR: "clear the sticky flags",
+        Command.REACQUIRE: "forget how well the estimates are known, and learn them again",
     }
 )
 _CAUSES = _fields(
@@ -183,6 +189,17 @@ REGISTERS = (
     Register("MU_SHIFT", 0x028, "control", "The step size is 2^-MU_SHIFT", "mu_shift"),
     Register("THRESHOLD", 0x02C, "control", "The least swing that adapts, in LSB", "threshold"),
     Register("FIRST_CHANNEL", 0x030, "control", "The channel of a frame's first sample", "first_channel"),
+    Register("TRUST", 0x034, "control", "A load's values are taken as right to 2^-TRUST", "trust"),
+    *(
+        Register(
+            f"{name.upper()}_DOUBT",
+            DOUBT_BASE + 4 * index,
+            "reading",
+            f"Each {name} is known to 2^(DOUBT/2) steps of its word, rms",
+            f"{name}_doubt",
+        )
+        for index, name in enumerate(_ESTIMATES)
+    ),
     *sorted(
         (register for channel in range(1, MAX_CHANNELS) for register in _channel_registers(channel)),
         key=lambda register: register.address,

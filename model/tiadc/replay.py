@@ -30,7 +30,7 @@ class Replay:
     """One stream that holds `passes` copies of a record, with zeros after each.
 
     The zeros keep each pass's filters clear of the pass before, and flush the last one out. The
-    loop is frozen for every window that reaches into them.
+    paper's loop is frozen for every window that reaches into them.
     """
 
     spec: Spec
@@ -59,7 +59,11 @@ class Replay:
 
     @property
     def _adapts(self) -> bool:
-        return not self.spec.loop.freeze and self.spec.loop.estimator != "none"
+        """By windows.
+
+        The spectral estimator needs no care at a seam, which it takes for an edge in the input.
+        """
+        return not self.spec.loop.freeze and self.spec.loop.estimator == "chopper"
 
     @property
     def stride(self) -> int:

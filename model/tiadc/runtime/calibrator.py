@@ -1,6 +1,6 @@
 """The bit-true model, as users drive it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from numbers import Real
 from typing import Any
 
@@ -14,10 +14,17 @@ from tiadc.runtime.codes import checked_codes
 from tiadc.runtime.engine import Engine
 from tiadc.runtime.result import History, Result, decoded
 from tiadc.runtime.spectral.engine import SpectralEngine
+from tiadc.runtime.spectral.estimating_engine import EstimatingEngine
 from tiadc.spec import Spec
 from tiadc.spec.controls import channel_words
 from tiadc.spec.frame import QUANTITIES, PerChannel
 from tiadc.spec.ports import Port
+
+_ENGINES: dict[str, Callable[[Spec], Engine]] = {
+    "chopper": ChopperEngine,
+    "spectral": EstimatingEngine,
+    "none": SpectralEngine,
+}
 
 
 class Calibrator:
@@ -35,7 +42,7 @@ class Calibrator:
 
     def reset(self) -> None:
         """As the `rst` port: the history, the estimates and the controls go back to the spec's."""
-        self._engine: Engine = (ChopperEngine if self.spec.family == "chopper" else SpectralEngine)(self.spec)
+        self._engine: Engine = _ENGINES[self.spec.loop.estimator](self.spec)
         self._position = 0
 
     @property
@@ -92,6 +99,14 @@ class Calibrator:
     def set_first_channel(self, channel: int) -> None:
         """Say which channel takes the first sample of each frame, as `adc.first_channel` does."""
         self.write("first_channel", channel)
+
+    def set_trust(self, bits: int) -> None:
+        """Change `estimator.trust`, for the loads that follow."""
+        self.write("trust", bits)
+
+    def reacquire(self) -> None:
+        """Forget how well the estimates are known, and learn them again. They stay in use meanwhile."""
+        self.strobe("reacquire")
 
     def clear_flags(self) -> None:
         """Clear the sticky flags."""

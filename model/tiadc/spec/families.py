@@ -24,7 +24,7 @@ _OWN_KEYS = {
         adc.channels adc.first_channel corrector.terms corrector.bandwidth_range corrector.rated_share
         corrector.stages corrector.early_taps corrector.term_taps corrector.sample_bits
         corrector.derivative_bits corrector.trim_bits corrector.gain_bits corrector.term_bits
-        loop.estimator loop.initial_droop loop.initial_dispersion""",
+        estimator loop.estimator loop.initial_droop loop.initial_dispersion""",
 }
 _REFUSALS = {
     "chopper": "is for the spectral family, and loop.estimator is chopper, the paper's two-channel core. "

@@ -145,8 +145,9 @@ class Detector(Section):
 
 
 class Loop(Section):
-    estimator: Literal["chopper", "none"] = Field(
-        default="chopper", description="the paper's loops and filters, or the cascade with loaded values"
+    estimator: Literal["chopper", "spectral", "none"] = Field(
+        default="chopper",
+        description="the paper's loops and filters; or the cascade, with the spectral estimator or with none",
     )
     mu_shift: int = Field(
         default=23, ge=0, le=MAX_MU_SHIFT, description="µ = 2^-mu_shift a sample, with full scale at ±1"
@@ -184,6 +185,39 @@ class Guard(Section):
     )
     monitor: Literal["channel-0", "both"] = Field(
         default="channel-0", description="whose level the guard reads; channel-0 can bias the gain"
+    )
+
+
+class Estimator(Section):
+    points: PowerOfTwo = Field(default=AUTO, ge=128, le=4096, description="samples in a snapshot")
+    bands: PowerOfTwo = Field(
+        default=AUTO, ge=4, le=64, description="parts of the spectrum, each judged on its own"
+    )
+    interval: int = Field(
+        default=AUTO, ge=1024, le=1 << 22, description="samples in a round, which takes one snapshot"
+    )
+    sample_bits: int = Field(default=AUTO, ge=6, le=20, description="width of a snapshot's samples")
+    spectrum_bits: int = Field(default=AUTO, ge=12, le=28, description="width of the transform's words")
+    contrast: float = Field(
+        default=20.0, ge=0, le=60, description="dB by which a source must stand over its image's place"
+    )
+    drift: float = Field(
+        default=3e-11, ge=0, le=1e-7, description="fastest change of skew or gain to follow, for each sample"
+    )
+    noise: float = Field(
+        default=AUTO, ge=0.25, le=4096, description="most noise that `LOCKED` may measure against, in LSB rms"
+    )
+    line_limit: float = Field(
+        default=AUTO,
+        ge=0.1,
+        le=65536,
+        description="largest line in the band that is taken for offset, in LSB",
+    )
+    trust: int = Field(
+        default=AUTO,
+        ge=0,
+        le=31,
+        description="loaded values are taken as right to 2^-trust; 0 for not at all",
     )
 
 
@@ -228,6 +262,7 @@ class Settings(Section):
     detector: Detector = Detector()
     loop: Loop = Loop()
     guard: Guard = Guard()
+    estimator: Estimator = Estimator()
     stream: Stream = Stream()
     control: Control = Control()
 

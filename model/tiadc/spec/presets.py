@@ -39,7 +39,7 @@ def _spectral(bits: int) -> dict[str, Any]:
     return {
         "adc.bits": bits,
         "corrector.skew_range": 0.03,
-        "loop.estimator": "none",
+        "loop.estimator": "spectral",
         "loop.offset": True,
         "loop.gain": True,
         "control.registers": True,

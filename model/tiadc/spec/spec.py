@@ -5,6 +5,7 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import tomli_w
@@ -16,6 +17,8 @@ from tiadc.spec.chopper.datapath import Datapath
 from tiadc.spec.chopper.family import ChopperDesign
 from tiadc.spec.chopper.loops import Loops
 from tiadc.spec.chopper.timing import Timing
+from tiadc.spec.estimator.derivation import make_plan
+from tiadc.spec.estimator.plan import Plan
 from tiadc.spec.families import Family, derive, family_of, foreign_keys
 from tiadc.spec.frame import Frame
 from tiadc.spec.presets import DEFAULT_PRESET
@@ -37,6 +40,7 @@ class Spec:
     detector: keys.Detector
     loop: keys.Loop
     guard: keys.Guard
+    estimator: keys.Estimator
     stream: keys.Stream
     control: keys.Control
     formats: Mapping[str, Format] = field(compare=False, repr=False)
@@ -98,6 +102,13 @@ class Spec:
         if not isinstance(self._design, Cascade):
             raise InputError("this needs a core of the spectral family. Start from a spectral-N preset.")
         return self._design
+
+    @cached_property
+    def plan(self) -> Plan:
+        """The spectral estimator's design."""
+        if self.loop.estimator != "spectral":
+            raise InputError('this needs the spectral estimator. Set loop.estimator = "spectral".')
+        return make_plan(self, self.frame.estimates)
 
     @property
     def _chopper(self) -> ChopperDesign:

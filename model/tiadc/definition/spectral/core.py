@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 
 from tiadc.definition.arithmetic import Samples, round_down
+from tiadc.definition.estimator.rounds import Controls, Rounds
+from tiadc.definition.estimator.survey import plain_tracker
 from tiadc.definition.spectral import corrector
-from tiadc.definition.spectral.values import Values, commutator
+from tiadc.definition.spectral.values import STICKY, Values, commutator
 from tiadc.spec import Spec
 
 
@@ -17,10 +19,18 @@ class Core:
         self._settings = {name: setting.reset for name, setting in spec.frame.settings.items()}
         self._strobes: set[str] = set()
         self._loads: dict[str, Sequence[int]] = {}
+        self._rounds = (
+            Rounds(spec.plan, plain_tracker(spec.plan)) if spec.loop.estimator == "spectral" else None
+        )
         self._trimmed = Samples()
         self._weights = [Samples() for _ in spec.cascade.weights.outputs]
         # What the first stage filters, and then what each stage gives.
         self._refined = [Samples() for _ in range(len(spec.cascade.stages) + 1)]
+
+    @property
+    def doubts(self) -> dict[str, int]:
+        """The estimator's status ports, beside the table and its flags."""
+        return self._rounds.doubts if self._rounds else {}
 
     def write(self, control: str, word: int | Sequence[int]) -> None:
         """It waits for the next frame. An estimate takes a word for each channel from 1."""
@@ -36,7 +46,7 @@ class Core:
         """Take code n, and give output word n, which belongs to code n − latency."""
         spec, cascade, values, n = self.spec, self.spec.cascade, self.values, len(self._trimmed)
         if n % spec.loop.period == 0:
-            self._start_frame()
+            self._start_frame(n)
 
         words = commutator(values.words, values.active, (values.first_channel + n) % cascade.channels)
         self._trimmed.append(corrector.trim(cascade.trim, code, words["offset"], words["gain"]))
@@ -56,9 +66,16 @@ class Core:
         padding = spec.latency - cascade.group_delay
         output, clamped = corrector.limiter(cascade.output, self._refined[-1][n - padding])
         values.clamped |= clamped
+        if self._rounds:
+            self._rounds.hear(n, code, output)
         return output
 
-    def _start_frame(self) -> None:
+    def _start_frame(self, n: int) -> None:
+        if self._rounds:
+            given = {"load": bool(self._loads), "reacquire": "reacquire" in self._strobes, **self._settings}
+            self._loads |= self._rounds.start_frame(n, Controls(**given), self.values.words)
         bypass, first_channel = bool(self._settings["bypass"]), self._settings["first_channel"]
         self.values.start_frame(self._loads, "clear" in self._strobes, bypass, first_channel)
+        if self._rounds:
+            self.values.flags = (self.values.flags & STICKY) | self._rounds.flags
         self._loads, self._strobes = {}, set()

@@ -44,11 +44,14 @@ class SpectralEngine:
         stretch = min(self._spec.loop.period, corrector.MAX_STRETCH)
         cuts = range(-self._core.position[0] % stretch, len(codes), stretch) if nodes else None
         for place, piece, frame in pieces(codes, frames, cuts):
-            core.run(self._core, piece, output[place], core.Log(*(column[frame:] for column in log)))
+            self._advance(piece, output[place], core.Log(*(column[frame:] for column in log)))
             stop = self._core.corrector.cursor[0]
             for name, trace in traces.items():
                 trace[place] = self._core.corrector.streams[self._rows[name], stop - len(piece) : stop]
         return Run(output, self._ports(log), traces)
+
+    def _advance(self, codes: Ints, output: Ints, log: core.Log) -> None:
+        core.run(self._core, codes, output, log)
 
     def _ports(self, log: core.Log) -> dict[str, Ints]:
         channels = slice(1, None) if self._spec.adc.channels > 2 else 1

@@ -5,6 +5,7 @@ import numpy as np
 from tiadc.errors import SpecError
 from tiadc.fixed import Format
 from tiadc.spec.chopper.timing import SPARE_LATENCY
+from tiadc.spec.estimator.derivation import with_estimator
 from tiadc.spec.frame import Frame, Quantity, Setting, shared_settings
 from tiadc.spec.keys import Settings
 from tiadc.spec.limits import check_buildable
@@ -67,4 +68,5 @@ def derive(settings: Settings) -> tuple[Settings, dict[str, Format], Frame, Casc
         table=table,
         table_format=table_format,
     )
+    settings, frame = with_estimator(settings, frame)
     return settings, formats, frame, cascade

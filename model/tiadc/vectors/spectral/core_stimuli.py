@@ -9,33 +9,15 @@ from tiadc.converter import Converter
 from tiadc.runtime.events import Event
 from tiadc.signals import Tone, in_zone
 from tiadc.spec import Spec
-from tiadc.spec.controls import channel_words
-from tiadc.support.arrays import Floats, Ints
+from tiadc.support.arrays import Ints
 from tiadc.vectors.core_inputs import core_inputs, random_events, scramble_idle_controls
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.patterns import in_beats, rails, terraced, varied, worst_case
+from tiadc.vectors.spectral import estimator_stimuli
+from tiadc.vectors.spectral.converters import mismatched_converter, true_loads
 
 LEAST_BEATS = 400
 FRAMES = 6
-
-
-def mismatched_converter(spec: Spec, rng: Generator, share: float) -> Converter:
-    """Each channel but the first has up to `share` of each mismatch that the core corrects."""
-
-    def drawn(name: str) -> Floats:
-        values = np.full(spec.adc.channels, float(name == "gain"))
-        if quantity := spec.frame.estimates.get(name):
-            values[1:] = quantity.decode(rng.uniform(-share, share, len(values) - 1) * quantity.word.high)
-        return values
-
-    mismatch = {name: drawn(name).tolist() for name in ("offset", "gain", "skew", "droop")}
-    return Converter(spec.adc.bits, **mismatch, noise=0.3, seed=int(rng.integers(2**31)))
-
-
-def true_loads(spec: Spec, converter: Converter, sample: int) -> list[Event]:
-    """The writes that correct this converter."""
-    values = {name: getattr(converter, name, 0.0) for name in spec.frame.estimates}
-    return [Event(sample, name, tuple(words)) for name, words in channel_words(spec, **values).items()]
 
 
 def _samples(spec: Spec, frames: int) -> int:
@@ -113,4 +95,5 @@ def core_stimuli(spec: Spec) -> dict[str, Callable[[Spec, Generator], Columns]]:
         "core_controls": _controls,
         "core_extremes": _extremes,
         "core_channels": _channels,
+        **(estimator_stimuli.STIMULI if spec.loop.estimator == "spectral" else {}),
     }

@@ -1,0 +1,1 @@
+"""Runs the spectral estimator fast. Its front end is compiled from the definition itself."""

@@ -1,0 +1,1 @@
+"""The sizes, tables and constants of the spectral estimator."""

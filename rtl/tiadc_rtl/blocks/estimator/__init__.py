@@ -1,0 +1,1 @@
+"""The spectral estimator, module for module with `tiadc.definition.estimator`."""
