@@ -61,6 +61,18 @@ def test_xc7_gives_area_and_a_netlist_that_passes_the_vectors(cli, small, tmp_pa
     assert cosimulate(cli, small, tmp_path / "little_xc7.v", icarus, "core_controls").status == 0
 
 
+@pytest.mark.long
+def test_with_two_clocks_fmax_is_the_sample_clocks_and_the_netlist_passes(cli, small, tmp_path, icarus):
+    options = 'control = {registers = true, bus_clock = true, reset = "active-low", initial_values = false}\n'
+    small.write_text(SMALL + options)
+    facts = cli("synth", small, "-o", tmp_path, "--json").json
+    log = (tmp_path / "nextpnr_ecp5.log").read_text()
+    rates = dict(re.findall(r"Max frequency for clock +'(\w+)': ([\d.]+)", log))
+    assert set(rates) == {"clk", "s_axil_clk"}
+    assert facts["fmax_mhz"] == pytest.approx(float(rates["clk"]), abs=0.06)
+    assert cosimulate(cli, small, tmp_path / "little_ecp5.v", icarus, "core_extremes").status == 0
+
+
 def test_a_core_too_large_to_place_is_refused(cli, small, monkeypatch):
     monkeypatch.setattr(placement, "DEVICES", (placement.Device(25, 24288, 1, 56),))
     outcome = cli("synth", small)
