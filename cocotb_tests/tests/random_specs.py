@@ -7,7 +7,7 @@ from hypothesis import HealthCheck, Phase, assume, given, note, seed, settings
 from hypothesis import strategies as st
 
 from tiadc import Spec, SpecError
-from tiadc.spec.families import foreign_keys
+from tiadc.spec.families import family_of, foreign_keys
 from tiadc.spec.keys import KEYS
 
 # Most draws of these keys come from here: the rest of the range is slow to build, or nearly always refused.
@@ -27,6 +27,11 @@ _USUAL = {
     "corrector.stages": st.integers(1, 3),
     "corrector.early_taps": st.integers(1, 8).map(lambda half: 2 * half + 1),
     "corrector.term_taps": st.integers(1, 8).map(lambda half: 2 * half + 1),
+    "estimator.points": st.sampled_from([128, 256, 512]),
+    "estimator.bands": st.sampled_from([4, 8, 16]),
+    "estimator.interval": st.integers(8, 64).map(lambda frames: 1024 * frames),
+    "estimator.noise": st.floats(0.25, 8),
+    "estimator.line_limit": st.floats(0.1, 64),
     "adc.first_channel": st.integers(0, 3),
     "loop.offset_range": st.floats(0.5, 64),
     "loop.period": st.sampled_from([64, 128, 256]),
@@ -37,7 +42,6 @@ _USUAL = {
 }
 # Left at their defaults, these would make most cores alike, or large.
 _ALWAYS = {"corrector.taps", "corrector.coefficients", "loop.acquisition", "adc.bits"}
-_FIXED = {"chopper": {}, "spectral": {"loop.estimator": "none"}}
 _LEAST_DIFFERENCE = 15  # keys; hypothesis would otherwise follow each example with its close relatives
 
 
@@ -58,7 +62,8 @@ def _whole_range(field):
 
 
 @st.composite
-def _values(draw, family):
+def _values(draw, estimator):
+    family = family_of(estimator)
     values = {}
     for key, field in KEYS.items():
         if key in foreign_keys(family) or key == "loop.estimator":
@@ -75,12 +80,12 @@ def _values(draw, family):
     return values
 
 
-def _nearest_spec(values, family):
+def _nearest_spec(values, estimator):
     """Follow each refusal's advice, by dropping a key that it names. None if it names only defaults."""
     values = dict(values)
     while True:
         try:
-            return Spec.from_dict(values | _FIXED[family])
+            return Spec.from_dict(values | {"loop.estimator": estimator})
         except SpecError as refusal:
             named = [word for word in re.findall(r"\w+(?:\.\w+)?", str(refusal)) if word in KEYS]
             assert named, f"the refusal names no key: {refusal}"
@@ -90,18 +95,18 @@ def _nearest_spec(values, family):
         del values[culprits[0]]
 
 
-def check_random_specs(check, start, count, affordable=lambda spec: True, family="chopper"):
+def check_random_specs(check, start, count, affordable=lambda spec: True, estimator="chopper"):
     """Call `check(spec, rng)` on `count` specs that were accepted, each far from all the others."""
     done = [{}]
 
     # An example takes seconds, which is too long to shrink.
     @seed(start)
     @settings(max_examples=count, phases=[Phase.generate], suppress_health_check=list(HealthCheck))
-    @given(_values(family), st.randoms(use_true_random=True))
+    @given(_values(estimator), st.randoms(use_true_random=True))
     def each(values, rng):
         for other in done:
             assume(sum(values.get(key) != other.get(key) for key in KEYS) >= _LEAST_DIFFERENCE)
-        spec = _nearest_spec(values, family)
+        spec = _nearest_spec(values, estimator)
         assume(spec and affordable(spec))
         note(spec.to_toml())
         check(spec, rng)

@@ -4,9 +4,11 @@ import importlib
 import itertools
 
 import pytest
+from amaranth import Fragment
 from cosim_cases import build_plain, run, shortened
 from random_specs import check_random_specs
 
+import tiadc_rtl
 from tiadc import Spec, SpecError
 from tiadc.definition.spectral.core import Core
 from tiadc.vectors import make_sets
@@ -86,9 +88,29 @@ def test_two_hundred_random_specs_are_equal(check_equal, shard):
 @pytest.mark.long
 @pytest.mark.parametrize("shard", range(1, 7))
 def test_thirty_random_spectral_specs_are_equal(check_equal, shard):
-    check_random_specs(
-        check_equal, shard, 5, lambda spec: spec.stream.lanes * spec.frame.span < 1000, "spectral"
-    )
+    check_random_specs(check_equal, shard, 5, lambda spec: spec.stream.lanes * spec.frame.span < 1000, "none")
+
+
+def has_short_rounds(spec):
+    return spec.estimator.interval < 16384 * spec.stream.lanes and spec.stream.lanes * spec.frame.span < 500
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("shard", range(1, 11))
+def test_twenty_random_specs_with_the_spectral_estimator_are_equal(check_equal, shard):
+    check_random_specs(check_equal, shard, 2, has_short_rounds, "spectral")
+
+
+@pytest.mark.long
+def test_a_random_spec_with_the_spectral_estimator_is_refused_or_runs_and_builds():
+    def check(spec, rng):
+        assert Spec.from_dict(spec.to_dict()) == spec
+        responder = CoreResponder(spec)
+        for _, inputs in itertools.islice(eventful(spec, rng.getrandbits(32)), EVENTFUL_PIECES):
+            responder.respond(inputs)
+        Fragment.get(tiadc_rtl.Core(spec), None)  # which raises if a round is too short for its work
+
+    check_random_specs(check, 0, 30, lambda spec: spec.stream.lanes * spec.frame.span < 1000, "spectral")
 
 
 @pytest.mark.parametrize("count", [6, pytest.param(200, marks=pytest.mark.long)])
@@ -105,7 +127,7 @@ def test_a_random_spectral_spec_is_refused_or_has_its_definitions_bits(count):
             output.append(core.step(code))
         assert output == vectors.outputs["m_axis_tdata"].ravel().tolist()
 
-    check_random_specs(check, 0, count, lambda spec: spec.frame.span < 300, "spectral")
+    check_random_specs(check, 0, count, lambda spec: spec.frame.span < 300, "none")
 
 
 @pytest.mark.parametrize("count", [20, pytest.param(500, marks=pytest.mark.long)])

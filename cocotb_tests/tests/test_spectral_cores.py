@@ -58,3 +58,12 @@ def test_a_soak_sees_the_top_of_a_port_that_is_wider_than_64_bits(tmp_path):
     assert min(report.counts[name] for name in ("writes", "saturated", "at_limit")) > 0
     rtl = edited_core(spec, tmp_path / "core.v", {"gain": "own_gain ^ (clocks == 999) << 76"})
     assert "lane 6" in soak(spec, 300_000, rtl=rtl).failure
+
+
+@pytest.mark.long
+@pytest.mark.usefixtures("verilator")
+def test_a_soak_takes_the_estimator_through_lock_and_dispute():
+    keys = {"adc.channels": 4, "corrector.taps": 15, "estimator.points": 256, "loop.period": 128}
+    report = soak(Spec.load("spectral-10", keys), 8_000_000)
+    assert report.failure is None
+    assert min(report.counts[name] for name in ("writes", "locked", "disputed")) > 0

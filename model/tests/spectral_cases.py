@@ -57,7 +57,7 @@ def sampled(x, bits, values, zone=1):
 def frozen(preset, values, keys=()):
     initial = {f"loop.initial_{name}": column for name, column in values.items()}
     return Spec.load(
-        preset, {"adc.channels": len(values["skew"]), "loop.freeze": True, **initial, **dict(keys)}
+        preset, {"adc.channels": len(values["skew"]), "loop.estimator": "none", **initial, **dict(keys)}
     )
 
 

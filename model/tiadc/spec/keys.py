@@ -78,7 +78,9 @@ class Adc(Section):
 
 
 class Corrector(Section):
-    taps: Odd = Field(default=29, ge=3, le=255, description="length of each filter; odd")
+    taps: Odd = Field(
+        default=29, ge=3, le=255, description="length of each filter, or of a cascade's longest; odd"
+    )
     coef_bits: int = Field(
         default=10, ge=2, le=24, description="stored word, sign included, scaled to the table's largest entry"
     )
@@ -96,10 +98,13 @@ class Corrector(Section):
         default="single", description="Fig. 4(c), (b) or (a)"
     )
     skew_bits: int = Field(
-        default=AUTO, ge=4, le=24, description="width of the skew estimate: the table's address"
+        default=AUTO, ge=4, le=24, description="width of the skew estimate, and of a table's address"
     )
     order: int = Field(
-        default=AUTO, ge=1, le=MAX_ORDER, description="order of the polynomial; a table has none"
+        default=AUTO,
+        ge=1,
+        le=MAX_ORDER,
+        description="order of the polynomial, or a cascade's highest derivative",
     )
     terms: int = Field(
         default=2, ge=2, le=4, description="2 is gain and skew; 3 adds droop (ω²), and 4 dispersion (ω³)"

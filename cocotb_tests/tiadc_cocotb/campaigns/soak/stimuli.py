@@ -12,15 +12,18 @@ from tiadc.errors import InputError
 from tiadc.runtime.events import Event
 from tiadc.signals import Noise, Signal, Tone, coherent_frequency, in_zone
 from tiadc.spec import Spec
+from tiadc.suite import SIGNALS, named
 from tiadc.support.arrays import Ints
 from tiadc.vectors.core_inputs import core_inputs, random_events
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.patterns import varied
+from tiadc.vectors.spectral.converters import mismatched_converter
 
 LONGEST_PIECE = 1 << 18  # samples
 RECORD = 1 << 16  # a steady tone repeats after this many samples
 SHORTEST_ERA = 64  # frames, which is enough to lock
 ERA_DOUBLINGS = 9  # the longest then takes fast acquisition through its last gear
+ERA_ROUNDS = (20, 40)  # of the spectral estimator: enough to dispute a lock, recover, and lock again
 
 
 class Piece(NamedTuple):
@@ -44,30 +47,66 @@ def steady(spec: Spec, frequency: float, skew: float) -> Iterator[Piece]:
 
 
 def eventful(spec: Spec, seed: int) -> Iterator[Piece]:
-    """Eras of one mismatch and one signal, which grow longer. Some start with a reset.
+    """Eras of one mismatch and one signal. Some start with a reset.
 
     A calm era lets the loops lock, and the next one's mismatch makes them acquire again. The others are
     broken by input that the guard must hold on, and by writes to every control.
     """
-    rng, period = np.random.default_rng(seed), spec.loop.period
-    whole = max(spec.stream.lanes, spec.adc.channels)  # beats, and rounds of the channels
+    eras = _eras_of_rounds if spec.loop.estimator == "spectral" else _eras_of_frames
+    return eras(spec, np.random.default_rng(seed))
+
+
+def _whole(spec: Spec, samples: float) -> int:
+    """A piece of about this length, in whole beats and whole turns of the channels."""
+    unit = max(spec.stream.lanes, spec.adc.channels)
+    return int(min(samples, LONGEST_PIECE)) // unit * unit
+
+
+def _mishap_events(spec: Spec, rng: Generator, samples: int) -> list[Event]:
+    return random_events(spec, rng, samples, len(spec.frame.controls) + len(spec.frame.strobes))
+
+
+def _eras_of_rounds(spec: Spec, rng: Generator) -> Iterator[Piece]:
+    """For the spectral estimator. Every other era keeps the converter, so that a lock meets every signal.
+
+    An era plays one record from many starting points, since making samples costs more than checking them.
+    """
+    interval, channels = spec.estimator.interval, spec.adc.channels
+    for era in itertools.count():
+        calm, reset = era % 3 != 2, era % 7 == 6
+        if era % 2 == 0:
+            converter = mismatched_converter(spec, rng, rng.choice([0.1, 0.3, 1.2], p=[0.3, 0.6, 0.1]))
+        name = "four carriers" if era % 4 == 0 else str(rng.choice(list(SIGNALS)))
+        record = converter.sample(named(name, spec.adc.nyquist_zone), 2 * LONGEST_PIECE)
+        left, events = interval * rng.uniform(*ERA_ROUNDS), _resume(spec, rng)
+        while left > 0:
+            samples = _whole(spec, interval * 2 ** rng.uniform(-2, 1))
+            mishap = "none" if calm else rng.choice(["none", "input", "controls"], p=[0.6, 0.2, 0.2])
+            codes = record[channels * rng.integers(LONGEST_PIECE // channels) :][:samples]
+            if mishap == "input":
+                codes = _bad_input(spec, rng, converter, samples)
+            if mishap == "controls":
+                events += _mishap_events(spec, rng, samples)
+            yield Piece(reset, core_inputs(spec, [codes], events))
+            left, reset, events = left - samples, False, _resume(spec, rng) if mishap == "controls" else []
+
+
+def _eras_of_frames(spec: Spec, rng: Generator) -> Iterator[Piece]:
+    period = spec.loop.period
     for era in itertools.count():
         calm, reset = era % 3 != 2, era % 7 == 6
         converter, signal = _converter(spec, rng), _signal(spec, rng, wideband=era % 5 == 4)
         length = SHORTEST_ERA * period * 2 ** rng.uniform(0, min(era / 4, ERA_DOUBLINGS))
         position, events = 0, _resume(spec, rng) + _loads(spec, rng)
         while position < length:
-            wanted = length if calm else period * 2 ** rng.uniform(0, 5)
-            samples = int(min(wanted, LONGEST_PIECE)) // whole * whole
+            samples = _whole(spec, length if calm else period * 2 ** rng.uniform(0, 5))
             mishap = None if calm else rng.choice(["none", "input", "controls"])
             if mishap == "input":
                 codes = _bad_input(spec, rng, converter, samples)
             else:
                 codes = converter.sample(signal, samples, position)
             if mishap == "controls":
-                events += random_events(
-                    spec, rng, samples, len(spec.frame.controls) + len(spec.frame.strobes)
-                )
+                events += _mishap_events(spec, rng, samples)
             yield Piece(reset and not position, core_inputs(spec, [codes], events))
             position, events = position + samples, _resume(spec, rng) if mishap == "controls" else []
 
