@@ -1,8 +1,10 @@
-"""The Verilog attributes from which Vivado infers interfaces (AMD's UG994) and finds synchronisers."""
+"""The Verilog attributes from which Vivado infers interfaces (AMD's UG994) and finds synchronisers,
+and one for Yosys's memories."""
 
 from collections.abc import Iterable
 
 from tiadc.spec import Spec
+from tiadc_rtl.blocks.estimator.stages import RAM_MARK
 from tiadc_rtl.core.clocks import clockings
 from tiadc_rtl.core.crossing import SYNCHRONISER_MARKS
 from tiadc_rtl.core.ports import core_pins
@@ -34,3 +36,8 @@ def port_attributes(spec: Spec) -> dict[str, list[str]]:
 
 def synchroniser_attributes(registers: Iterable[str]) -> dict[str, list[str]]:
     return {name: ['ASYNC_REG = "TRUE"'] for name in registers if name.endswith(SYNCHRONISER_MARKS)}
+
+
+def memory_attributes(memories: Iterable[str]) -> dict[str, list[str]]:
+    """Or Yosys puts a bypass round the block RAM, for a word that is read while it is written."""
+    return {name: ["no_rw_check"] for name in memories if name.endswith(RAM_MARK)}

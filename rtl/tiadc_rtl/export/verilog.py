@@ -15,7 +15,7 @@ from tiadc.spec.interfaces import block_interfaces, core_interface
 from tiadc_rtl.blocks import make_block
 from tiadc_rtl.core.clocks import clockings
 from tiadc_rtl.core.top import Core
-from tiadc_rtl.export.attributes import port_attributes, synchroniser_attributes
+from tiadc_rtl.export.attributes import memory_attributes, port_attributes, synchroniser_attributes
 from tiadc_rtl.export.comments import comment, descriptions
 from tiadc_rtl.export.templating import render
 from tiadc_rtl.export.tidy import tidied
@@ -71,7 +71,11 @@ def convert(
     texts = []
     for module in tidied(run_yosys(_SCRIPT.format(design=design)), name):
         registers = [net for net, about in module.nets.items() if about.is_register]
-        marks = {**synchroniser_attributes(registers), **((module.name == name and attributes) or {})}
+        marks = {
+            **synchroniser_attributes(registers),
+            **memory_attributes(module.memories),
+            **((module.name == name and attributes) or {}),
+        }
         order = ["clk", "rst", *(ports if module.name == name else ())]
         texts.append(comments[module.name] + module_text(module, order, marks, initial_values=initial_values))
     return "\n".join(texts)

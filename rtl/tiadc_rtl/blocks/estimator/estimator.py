@@ -142,7 +142,7 @@ class Estimator(wiring.Component):
         """A few bits more than a block RAM is wide go into shallow memories, which tools make of LUTs."""
         spare = len(written) - BLOCK_RAM_BITS
         cut = BLOCK_RAM_BITS if 0 < spare <= 4 and self._plan.entries == 2 * LUT_RAM_DEPTH else len(written)
-        memory = s.memory("spectrum", cut, self._plan.entries)
+        memory = s.memory("spectrum_ram", cut, self._plan.entries)
         s.write(memory, write_at, written[:cut], write)
         word = s.read(memory, read_at)
         if cut < len(written):
@@ -158,7 +158,6 @@ class Estimator(wiring.Component):
         plan, start = self._plan, self.start
         new_round = s.control("new_round", beat == self._beats - 1)
         working = s.control("working", 1, new_round)
-        has_findings = s.control("has_findings", working, new_round)
         channel = s.control("channel", self.first_channel, start, plan.first_channel)
         trust = s.control("trust", self.trust, start & self.load, plan.initial_trust)
         moved = self.load | self.reacquire | (self.first_channel != channel)
@@ -166,7 +165,7 @@ class Estimator(wiring.Component):
         so_far = Signal(4, name="so_far", init=int(plan.initial_trust > 0))  # in the order of `Port`
         s.load(so_far, Mux(new_round, 0, so_far) | Cat(self.load, moved, self.reacquire, self.bypass), start)
         # Only a frame's start can spoil them, so this is known a beat ahead.
-        sound = s.control("sound", (beat == self._beats - 1) & has_findings & ~so_far[1])
+        sound = s.control("sound", (beat == self._beats - 1) & working & ~so_far[1])
         s.m.d.comb += self.take.eq(sound & ~(moved | self.freeze | self.bypass))
         s.load(readings.trust, trust, new_round)
         s.load(readings.first_channel, channel - plan.latency % plan.channels, new_round)

@@ -68,7 +68,7 @@ class Sequencer(wiring.Component):
         argument = s.line("argument", fields, OPERAND_CLOCKS)
         m.d.comb += self.port.eq(argument[1])
 
-        memory = s.memory("registers", NUMBER.size * self._ways, self._program.registers << len(lane))
+        memory = s.memory("registers_ram", NUMBER.size * self._ways, self._program.registers << len(lane))
         a_words, b_words = (
             [word.word_select(way, NUMBER.size) for way in range(self._ways)]
             for word in (

@@ -8,6 +8,9 @@ from typing import Any
 from amaranth import Const, Module, Mux, Shape, Signal, Value
 from amaranth.lib.memory import Memory
 
+# Ends the name of a memory whose reader never uses a word that it read on the clock when that was written.
+RAM_MARK = "_ram"
+
 
 class Stages:
     """Adds registers to a module. Data has no reset, since none is used before it is written."""

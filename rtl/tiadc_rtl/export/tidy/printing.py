@@ -14,11 +14,13 @@ def module_text(
 ) -> str:
     """Ports come in the given `order`, and any others after them. `attributes` go before their nets."""
 
+    def above(name: str) -> str:
+        return "".join(f"  (* {each} *)\n" for each in attributes.get(name, ()))
+
     def declared(name: str, net: Net) -> str:
         initial = f" = {net.initial}" if net.initial and initial_values else ""
         kind = f"{net.direction} {'reg' if net.is_register else 'wire'}".strip()
-        above = "".join(f"  (* {each} *)\n" for each in attributes.get(name, ()))
-        return f"{above}  {kind} {_bits(net.width)}{name}{initial}"
+        return f"{above(name)}  {kind} {_bits(net.width)}{name}{initial}"
 
     def place(name: str) -> tuple[int, str, str]:
         return order.index(name) if name in order else len(order), module.nets[name].direction, name
@@ -36,7 +38,7 @@ def module_text(
         f"module {module.name}(\n" + ",\n".join(declared(name, module.nets[name]) for name in ports) + "\n);",
         "\n".join(f"{declared(name, module.nets[name])};" for name in inner),
         *(
-            _table(name, memory) if name in roms else _memory(name, memory, initial_values)
+            _table(name, memory) if name in roms else above(name) + _memory(name, memory, initial_values)
             for name, memory in module.memories.items()
         ),
         _compact(logic),
