@@ -230,7 +230,10 @@ def test_the_winner_passes_cosimulation(cli, ten_bits, icarus, tmp_path):
 @pytest.mark.parametrize(
     ("keys", "request_"),
     [
-        ({"adc.channels": 4, "corrector.stages": 1}, {"bits": 8, "objective": "taps"}),
+        (
+            {"adc.channels": 4, "corrector.stages": 1, "loop.estimator": "none"},
+            {"bits": 8, "objective": "taps"},
+        ),
         pytest.param({"adc.channels": 8, "corrector.terms": 3}, {"bits": 14}, marks=pytest.mark.long),
         pytest.param(
             {"adc.nyquist_zone": 2}, {"bits": 12, "skew": 0.02, "loss": 0.5}, marks=pytest.mark.long

@@ -51,3 +51,17 @@ def test_a_record_of_a_few_samples_still_has_a_plot(cli, tmp_path):
         "run", "--input", tmp_path / "in.npy", "-o", tmp_path / "out.npy", "--plot", tmp_path / "run.png"
     )
     assert (done.status, (tmp_path / "run.png").exists()) == (0, True)
+
+
+def test_the_spectral_estimator_says_how_far_it_got(cli, tmp_path):
+    converter = Converter.drawn(10)
+    np.save(tmp_path / "in.npy", converter.sample(SIGNALS["two tones"], 2**19))
+    np.save(tmp_path / "short.npy", converter.sample(SIGNALS["two tones"], 2**15))
+    arguments = ["run", "spectral-10", "-o", tmp_path / "out.npy", "--json", "--input"]
+    (warning,) = cli(*arguments, tmp_path / "short.npy").json["warnings"]
+    assert "never moved" in warning
+    assert "--passes 32" in warning
+    facts = cli(*arguments, tmp_path / "in.npy").json
+    assert (facts["warnings"], facts["flags"]) == ([], ["LOCKED"])
+    (warning,) = cli(*arguments, tmp_path / "in.npy", "--set", "loop.initial_skew=-0.02").json["warnings"]
+    assert "DISPUTED" in warning

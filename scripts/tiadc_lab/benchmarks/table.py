@@ -54,7 +54,7 @@ class Table:
         facts, adc, judged = self.facts(), self.spec.adc, self.cores[-1]
         cells = [["From", "Input", "Target", *self.cores, "Runs met"]]
         for row in facts["rows"]:
-            losses = (f"{loss:.1f}" for loss in row["worst_db"].values())
+            losses = (f"{loss:z.1f}" for loss in row["worst_db"].values())
             cells.append(
                 [row["from"], row["input"], row["target"], *losses, f"{row['met']} of {row['runs']}"]
             )
@@ -80,7 +80,7 @@ class Table:
         false = self.false_locks(self.cores[-1])
         missed = [run for run in self._runs(self.cores[-1]) if not run.met or run in false]
         lines = [
-            f"  {run.row}: {run.signal}, draw {run.draw}: {run.figure_db:.1f} dB"
+            f"  {run.row}: {run.signal}, draw {run.draw}: {run.figure_db:z.1f} dB"
             + ", not LOCKED" * (ROWS[run.row].must_lock and not run.locked)
             + f", wrongly LOCKED for {run.false_lock:,} samples" * (run in false)
             for run in missed[:_LISTED]

@@ -20,6 +20,10 @@ _HOLDS = {
     Flag.QUARTER_RATE: "The guard found the input at or near fs/4, where a tone lies on its own image. "
     "Use another frequency.",
 }
+_DISPUTED = (
+    "The run ended DISPUTED: the input contradicted the estimates, and the core was holding them. If they "
+    "came from the spec and may be wrong, set estimator.trust to 0."
+)
 _NOTHING_LOADED = (
     "This core has no estimator and no initial values, so it corrects nothing. "
     "Set loop.estimator to spectral, or take the spec that `tiadc calibrate` writes."
@@ -34,13 +38,13 @@ class Course:
         # Odd, so that the frames kept do not all fall on one place in the record.
         self._stride = ((replay.last_pass + replay.length) // (self.spec.loop.period * KEPT_FRAMES)) | 1
         self._kept: list[History] = []
-        self._adapted = self._moved = self._locked = False
-        self._faults = 0
+        self._adapted = self._moved = False
+        self._faults, self._last = 0, Flag(0)
 
     def add(self, history: History) -> None:
         if not history.sample.size:
             return
-        self._locked = bool(history.flags[-1] & Flag.LOCKED)
+        self._last = Flag(int(history.flags[-1]))
         kept = np.flatnonzero(history.sample // self.spec.loop.period % self._stride == 0)
         words = {name: column[kept] for name, column in history.words.items()}
         if kept.size:
@@ -86,6 +90,8 @@ class Course:
             ]
         if self._settled() and (self._moved or self._shows_lock):
             return []
+        if Flag.DISPUTED in self._last:
+            return [_DISPUTED + " A seam between two passes can cause that too." * (self.replay.passes > 1)]
         if self._moved:
             return [f"The estimates had not settled when the run ended. {self._cure()}"]
         return [f"The estimates never moved from the spec's initial values. {self._cure()}"]
@@ -109,7 +115,7 @@ class Course:
 
     def _settled(self) -> bool:
         if self._shows_lock:
-            return self._locked
+            return Flag.LOCKED in self._last
         history = self.history
         adapting = (history.flags & Flag.HOLDING.value) == 0
         tracks = [history.words[f"{name}_acc"][adapting].astype(float) for name in self.spec.frame.estimates]

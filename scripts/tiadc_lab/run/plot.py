@@ -15,6 +15,7 @@ from tiadc_lab.reporting import plots, timeline
 
 _WINDOWS, _LONGEST, _SHORTEST = 256, 4096, 64
 _CLEAR_TONE_DB = 20
+_TICKS = [step * 10**power for power in range(6) for step in (0.5, 1, 2)]
 
 
 class Curve(NamedTuple):
@@ -94,8 +95,10 @@ def write_plot(history: History, curve: Curve, title: str, path: Path) -> Path:
             figure.legend(*panels[0].get_legend_handles_labels(), loc="outside right upper", fontsize="small")
         error.plot(curve.samples, curve.errors, ".-", color=plots.RED, markersize=2)
         error.set(title=curve.meaning, ylabel="Error (LSB rms)")
-        error.set_yscale("symlog", linthresh=1, subs=range(2, 10))
-        error.set_ylim(0, 1.5 * max(curve.errors.max(), 1))
+        error.set_yscale("symlog", linthresh=1)
+        top = 1.5 * max(curve.errors.max(), 1)
+        error.set_yticks([0, *(_TICKS if top < 200 else _TICKS[1::3])])
+        error.set_ylim(0, top)
         error.yaxis.set_major_formatter("{x:g}")
         timeline.draw_flags(flags, history)
         flags.set(title="Flags", xlabel="Time from reset (samples)")
