@@ -51,3 +51,7 @@ def primed(codes: Ints, count: int, adc: Adc) -> Ints:
 def correct_within(spec: Spec, stimulus: Ints, margin: int) -> Floats:
     """The core's output for all but the first and last `margin` codes."""
     return correct(spec, stimulus)[0][margin : len(stimulus) - margin]
+
+
+def correct_primed(spec: Spec, codes: Ints) -> Floats:
+    return correct_within(spec, primed(codes, reach(spec), spec.adc), reach(spec))

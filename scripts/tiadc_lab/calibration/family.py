@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from tiadc.errors import InputError
 from tiadc.spec.families import foreign_keys
 from tiadc_lab.analysis.record_checks import Caution
 from tiadc_lab.calibration.chopper import fitting as chopper
 from tiadc_lab.calibration.plan import Plan, Reason, Request
 from tiadc_lab.calibration.records import Records
 from tiadc_lab.calibration.spectral import fitting as spectral
+from tiadc_lab.calibration.spectral.background import fit_in_background
 from tiadc_lab.calibration.spectral.choice import skew_reach
 
 _ESTIMATOR = "loop.estimator"
@@ -28,18 +28,16 @@ def fit_core(records: Records, request: Request, prime: bool) -> Plan:
         why = (
             f"the paper's filters, since a skew of {skew:+.3f} is beyond the spectral corrector's {reach:.2g}"
         )
-    elif len(records.tones) < 2:
+    elif len(records.usable) == 1 and first.analysis.tone:
         why = (
             f"the paper's filters serve one tone on two channels; --set {_ESTIMATOR}=spectral gives the other"
         )
     else:
         why = None
     if why is None:
-        if not records.tones:
-            raise InputError(
-                "a core of the spectral family is fitted to a tone, and there is none. Record one."
-            )
-        return spectral.fit_to_tones(records, request)
+        return (
+            spectral.fit_to_tones(records, request) if records.tones else fit_in_background(records, request)
+        )
 
     if len(records.usable) > 1:
         number = next(number for number, each in records.usable.items() if each is first)

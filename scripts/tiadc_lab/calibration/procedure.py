@@ -17,7 +17,7 @@ from tiadc.spec import Spec
 from tiadc.spec.frame import QUANTITIES
 from tiadc.spec.keys import MAX_CHANNELS
 from tiadc.spec.sources import validate
-from tiadc.support.arrays import Floats, Ints
+from tiadc.support.arrays import Floats
 from tiadc_lab.analysis.measurement import MAX_SAMPLES, Analysis
 from tiadc_lab.analysis.record_checks import Caution
 from tiadc_lab.calibration import ends, family
@@ -90,7 +90,7 @@ def _apply(plan: Plan, records: Records, prime: bool) -> Calibration:
     """Load the core, run every record through it, and measure what comes out."""
     spec, analysis = plan.estimates.frozen_in(plan.spec), records.analysis
     margin = ends.reach(spec)
-    plain, smooth = correct(spec, records.codes)[0], _correct_primed(spec, records.codes)
+    plain, smooth = correct(spec, records.codes)[0], ends.correct_primed(spec, records.codes)
     use_priming = (
         prime and _priming_gain_db(analysis, records.usable.get(1), plain, smooth) > _WORTH_PRIMING_DB
     )
@@ -101,7 +101,7 @@ def _apply(plan: Plan, records: Records, prime: bool) -> Calibration:
             analysis.tone, measure(corrected, None, analysis.channels), sndr(middle), sndr(plain)
         )
     tones = tuple(
-        _tone_result(number, each, smooth if number == 1 else _correct_primed(spec, each.codes))
+        _tone_result(number, each, smooth if number == 1 else ends.correct_primed(spec, each.codes))
         for number, each in records.tones.items()
     )
     warnings = (
@@ -110,11 +110,6 @@ def _apply(plan: Plan, records: Records, prime: bool) -> Calibration:
         *_result_warnings(plan, records, figures, tones),
     )
     return Calibration(spec, plan, records, margin * use_priming, corrected, figures, tones, warnings)
-
-
-def _correct_primed(spec: Spec, codes: Ints) -> Floats:
-    margin = ends.reach(spec)
-    return ends.correct_within(spec, ends.primed(codes, margin, spec.adc), margin)
 
 
 def _priming_gain_db(analysis: Analysis, found: Survey | None, plain: Floats, smooth: Floats) -> float:

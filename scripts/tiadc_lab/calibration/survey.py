@@ -24,6 +24,7 @@ _PURE_TONE_DB = 45.0
 _FAR_BETTER = 4
 _COVERED = 1.9  # times the standard deviation that white noise of the same power would give
 _ORDINARY = 0.1  # of gain, or of a sample
+_LIKELY = 1.5  # standard deviations, beyond which an estimate beats zero
 _AGREES = 5  # standard deviations
 _MAX_WIDEBAND_SAMPLES = 2**18
 # What `analyze` may warn of that makes any correction a guess.
@@ -52,6 +53,11 @@ class Survey:
     def trusted(self) -> Estimates:
         """The mismatch to size a core for."""
         return self.measured.matched if self.veto else self.measured
+
+    def less_noise(self, estimates: Estimates) -> Estimates:
+        """`estimates`, but for the entries that the direct measurement cannot tell from none."""
+        real = self.measured.distances(estimates.matched, self.sigmas) > _LIKELY
+        return Estimates(*np.where(real, estimates, estimates.matched))
 
 
 def skew_reach(zone: int) -> float:

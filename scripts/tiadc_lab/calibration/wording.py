@@ -26,17 +26,17 @@ Rows = list[list[str]]  # the first holds the headings
 
 
 def verdict(result: "Calibration") -> str:
-    figures, first, loop = result.figures, result.records.usable.get(1), result.convergence
+    figures, first = result.figures, result.records.usable.get(1)
     codes = {warning.code for warning in result.records.analysis.warnings}
     if result.source == "none":
         if first and first.veto:
             return f"Nothing was corrected, since {first.veto}. The core passes the record on unchanged."
         if not result.records.tones:
-            return "The record shows no mismatch beyond doubt, so the core passes it on unchanged."
+            return "No mismatch could be told from this record, so the core passes it on unchanged."
         finding = "Calibration would not improve this record, so the core passes it on unchanged."
     elif figures is None:
-        doubt = result.source == "loop" and loop and not loop.locked
-        done = "The mismatch was corrected" + (" as far as the record shows it." if doubt else ".")
+        doubt = any(warning.code in ("no_lock", "hidden_offsets") for warning in result.warnings)
+        done = "The mismatch was corrected" + (" only in part: see the warnings." if doubt else ".")
         finding = f"{done} There is no clear tone, so no SNDR: judge by the spectra."
     else:
         before, after = figures.before.sndr_db, figures.after.sndr_db

@@ -1,7 +1,5 @@
 """Chooses the paper's core for a record, converges it, and picks the estimates to load."""
 
-import numpy as np
-
 from tiadc.metrics import sndr
 from tiadc.spec import Spec
 from tiadc.support.arrays import Ints
@@ -13,7 +11,7 @@ from tiadc_lab.calibration.estimates import Estimates
 from tiadc_lab.calibration.plan import NEGLIGIBLE_DB, SIGNIFICANT, Plan, Request
 from tiadc_lab.calibration.survey import Survey
 
-_LIKELY, _AGREES = 1.5, 1.0  # standard deviations: an estimate beats zero; the loop agrees with the fit
+_AGREES = 1.0  # standard deviations between the loop and the fit
 _PULLED = 0.05  # of the skew; a loop that is further from a tone's fit was pulled by something else
 
 
@@ -33,9 +31,9 @@ def _best_estimates(found: Survey, spec: Spec, loop: Convergence, prime: bool) -
         return "none", matched
     if found.tone_only:
         return _best_for_tone(found, spec, loop, prime)
-    real = evidence > _LIKELY
-    agrees = loop.samples.size and loop.estimates.distances(fit, found.sigmas)[real].max() <= _AGREES
-    return "loop" if agrees else "fit", Estimates(*np.where(real, loop.estimates if agrees else fit, matched))
+    apart = found.less_noise(loop.estimates).distances(found.less_noise(fit), found.sigmas)
+    agrees = loop.samples.size and apart.max() <= _AGREES
+    return "loop" if agrees else "fit", found.less_noise(loop.estimates if agrees else fit)
 
 
 def _best_for_tone(found: Survey, spec: Spec, loop: Convergence, prime: bool) -> tuple[str, Estimates]:
