@@ -64,6 +64,7 @@ def check(cases, rng):
             context.set(unit.op, op)
             for port, (mantissa, exponent) in zip((unit.a, unit.b, unit.given), numbers, strict=True):
                 context.set(port, {"mantissa": mantissa, "exponent": exponent})
+            context.set(unit.factor, numbers[1][0])
             await context.tick()
             results.append((context.get(unit.result.mantissa), context.get(unit.result.exponent)))
 

@@ -1,5 +1,6 @@
 """Keeps one snapshot of each round, and each channel's mean."""
 
+from itertools import pairwise
 from typing import Any
 
 from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
@@ -8,7 +9,8 @@ from amaranth.lib.wiring import In, Out
 
 from tiadc.spec.estimator.plan import HEAVY_CLIPPING_SHIFT, STRETCH_BLOCKS, Plan
 from tiadc_rtl.arithmetic.pipeline import shape_of
-from tiadc_rtl.blocks.estimator.stages import Stages, bits_of
+from tiadc_rtl.blocks.estimator.gates import bits_of, folded, less
+from tiadc_rtl.blocks.estimator.stages import Stages
 
 SETTLING_BEATS = 16  # into the next round, by when all of a round has been heard
 READ_CLOCKS = 3
@@ -50,12 +52,9 @@ class Listener(wiring.Component):
         lanes = [s.data(f"lane_{n}", sample) for n, sample in enumerate(self.samples)]
         m.d.comb += self.settled.eq(self._at(SETTLING_BEATS))
         self._means(lanes)
-        changes = [
-            s.data("change", a - b) for a, b in zip(lanes, [s.data("last", lanes[-1]), *lanes], strict=False)
-        ]
-        lively, levels = self._tree("lively", [s.data("size", abs(each), len(each) - 1) for each in changes])
+        lively, carry, levels = self._liveliness(lanes)
         late = 3 + levels
-        self._record(Cat(lanes), self._choose(lively, late), late + 4)
+        self._record(Cat(lanes), self._choose(lively, carry, late), late + 4)
         return m
 
     def _at(self, beat: int) -> Value:
@@ -75,6 +74,21 @@ class Listener(wiring.Component):
         for _ in range(levels):
             terms = [self._s.data(name, a + b) for a, b in zip(terms[::2], terms[1::2], strict=True)]
         return terms[0], levels
+
+    def _liveliness(self, lanes: list[Value]) -> tuple[Value, Value, int]:
+        """A beat's Σ|x[n] − x[n − 1]| as a sum and a carry, and the levels of its tree.
+
+        A magnitude is its folded bits plus its sign. Each adder takes in one sign, and one is left over.
+        """
+        s, levels = self._s, bits_of(len(lanes))
+        changes = [s.data("change", b - a) for a, b in pairwise([s.data("last", lanes[-1]), *lanes])]
+        terms = [(s.data("size", folded(each)), s.data("sign", each[-1])) for each in changes]
+        for level in range(1, levels + 1):
+            terms = [
+                (s.data("lively", a + b + sign, self._plan.sample_bits + level), s.data("sign", left))
+                for (a, sign), (b, left) in zip(terms[::2], terms[1::2], strict=True)
+            ]
+        return *terms[0], levels
 
     def _means(self, lanes: list[Value]) -> None:
         """The taper needs no multiplier: it is the running sum over the last ramp, less that over the
@@ -115,7 +129,7 @@ class Listener(wiring.Component):
         s.load(clipped, Cat(count == most + 1, clipped), ended)
         return touched, clipped
 
-    def _choose(self, lively: Value, late: int) -> Value:
+    def _choose(self, lively: Value, carry: Value, late: int) -> Value:
         """High three beats after a stretch's last one has been added up, to keep that stretch."""
         s, plan, settled = self._s, self._plan, self.settled
         listening = self._during("listening", plan.listening.first_block, plan.interval, late)
@@ -127,12 +141,14 @@ class Listener(wiring.Component):
         ended = s.line("ended", last & listening, 3, reset=True)
         touches, clips = self._clipping(first, last & listening, late)
 
-        fourth = Signal(plan.liveliness(1).bits, name="fourth", reset_less=True)
-        s.load(fourth, Mux(first, 0, fourth) + lively)
+        so_far = Signal(plan.liveliness(1).bits, name="so_far", reset_less=True)
+        added = so_far + lively + carry
+        s.load(so_far, Mux(last, 0, added))
+        fourth = s.data("fourth", added, len(so_far))
         # While `fourth` is whole, these are the two blocks before it.
         _, third, second = s.line("earlier", fourth, 2, when=ended[1])
         score = s.data("score", second + third, when=ended[1])
-        peak = s.data("peak", second >= fourth, when=ended[1])
+        peak = s.data("peak", ~less(second, fourth), when=ended[1])
         total = Signal(plan.liveliness(plan.blocks).bits, name="total")
         s.load(total, Mux(settled, 0, total + fourth), ended[1] | settled)
 
@@ -145,7 +161,7 @@ class Listener(wiring.Component):
             Signal(name="best_touched"),
             Signal(name="best_clipped"),
         )
-        better = ~touches.any() & peak & ((score > best.shift_left(1)) | touched)
+        better = ~touches.any() & peak & (less(best.shift_left(1), score) | touched)
         keep = s.control("keep", ended[2] & (filled == STRETCH_BLOCKS - 1) & Mux(empty, 1, better))
         s.load(filled, Mux(keep | settled, 0, filled + (filled != STRETCH_BLOCKS - 1)), ended[3] | settled)
         s.load(empty, settled, keep | settled)

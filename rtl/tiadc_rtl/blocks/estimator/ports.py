@@ -14,9 +14,10 @@ from tiadc.spec.estimator.plan import DOUBT, FLOOR_GROUPS, TRUST, TWIDDLE_FRACTI
 from tiadc_rtl.arithmetic.logic import saturate
 from tiadc_rtl.arithmetic.pipeline import shape_of
 from tiadc_rtl.blocks.estimator.arithmetic import NUMBER, RAW
+from tiadc_rtl.blocks.estimator.gates import bits_of, capped, choose, one_of
 from tiadc_rtl.blocks.estimator.regression import row_layout
 from tiadc_rtl.blocks.estimator.scaler import LEVEL_BITS
-from tiadc_rtl.blocks.estimator.stages import Stages, bits_of, choose, one_of
+from tiadc_rtl.blocks.estimator.stages import Stages
 
 EVENTS = len(Port) - Port.LOADED
 WRITE_CLOCKS = 5
@@ -68,10 +69,8 @@ class Readings(wiring.Component):
         )
         powers, images = self.rows[0], [Value.cast(row) for row in self.rows[1:]]
         row = row_layout(plan)(s.data("row", choose(lane, images)) if len(images) > 1 else images[0])
-        event = self.port - int(Port.LOADED)
-        flag = Mux(
-            self.port == int(Port.LAST_LANE), lane == plan.tracks - 1, choose(event, list(self.events))
-        )
+        flags = enumerate([lane == plan.tracks - 1, *self.events], Port.LAST_LANE)
+        flag = s.data("flag", Cat((self.port == port) & value for port, value in flags).any())
 
         def twice(top: Value, more: int = 0) -> Value:
             return top.shift_left(1) + more
@@ -99,7 +98,7 @@ class Readings(wiring.Component):
             (s.data(f"reads_{port.name.lower()}", self.port == int(port)), number)
             for port, number in numbers.items()
         ]
-        cases.append((s.data("reads_flag", self.port >= int(Port.LAST_LANE)), (s.data("flag", flag), 0)))
+        cases.append((flag, (Const(1), 0)))
         for part, field in enumerate((reading.mantissa, reading.exponent)):
             chosen = one_of([(when, number[part]) for when, number in cases], field.shape())
             s.m.d.comb += field.eq(s.data("read", chosen, field.shape()))
@@ -131,10 +130,7 @@ class Findings(wiring.Component):
             s.line("channel", self.index[: bits_of(plan.channels)], 3),
         )
 
-        room = reals.WHOLE_BITS - reals.MANTISSA_BITS
-        distance = room - number.exponent
-        shift = s.data("shift", Mux(distance < 0, 0, Mux(distance > 31, 31, distance)), 5)
-        whole = s.data("whole", s.data("mantissa", number.mantissa).shift_left(room) >> shift)
+        whole = self._whole(s)
         s.load(self.verdict, whole, writing[2] & (output[2] == int(Output.VERDICT)))
         exponent = s.data("exponent", number.exponent + (reals.MANTISSA_BITS - 1), DOUBT.bits)
 
@@ -156,3 +152,15 @@ class Findings(wiring.Component):
                 )
                 s.load(held, word, due)
         return m
+
+    def _whole(self, s: Stages) -> Value:
+        """`reals.whole` of the result, two clocks later, but cut to fewer bits.
+
+        A step that is cut still takes any word to its limit.
+        """
+        widest = max(FLAG_BITS, *(quantity.word.bits for quantity in self._plan.quantities))
+        bits = min(widest + 2, reals.WHOLE_BITS)
+        room = bits - reals.MANTISSA_BITS
+        distance = room - self.result.exponent
+        shift = s.data("shift", Mux(distance[-1], 0, capped(distance[:-1], (bits - 1).bit_length())))
+        return s.data("whole", s.data("mantissa", self.result.mantissa.shift_left(room)) >> shift)

@@ -3,14 +3,15 @@
 from itertools import pairwise
 from typing import Any
 
-from amaranth import Cat, Const, Module, Mux, Signal, Value, signed
+from amaranth import Cat, Const, Module, Mux, Signal, Value, signed, unsigned
 from amaranth.lib import data, wiring
 from amaranth.lib.wiring import In, Out
 
 from tiadc.definition.estimator.regression import NOTHING
 from tiadc.spec.estimator.plan import LINE_GUARD, LINE_SOURCE, OCTAVES_KEPT, RIVAL_MARGIN, Plan
+from tiadc_rtl.blocks.estimator.gates import bits_of, folded, less, one_of, under
 from tiadc_rtl.blocks.estimator.scaler import LEVEL_BITS, PART_BITS
-from tiadc_rtl.blocks.estimator.stages import Stages, bits_of, one_of
+from tiadc_rtl.blocks.estimator.stages import Stages
 from tiadc_rtl.blocks.estimator.transform import spectrum_ports
 
 TERM_BITS = 2 * PART_BITS - 1  # the sizes of an entry's two parts add up to little over 2^7
@@ -79,9 +80,8 @@ class Regression(wiring.Component):
         power = s.line("power", k == 0, 5)[-1]
         if plan.channels > 2:
             m.d.comb += self.rival_at.eq(s.line("source_at", source[: len(self.rival_at)], 4)[-1])
-        from_dc = Mux(source[-1], ~source[:-1], source[:-1])
-        in_band = (from_dc >= plan.spectra.lowest) & (from_dc < plan.spectra.highest)
-        clear = (source + LINE_GUARD)[: bits_of(spacing)] >= 2 * LINE_GUARD
+        in_band = ~under(folded(source), plan.spectra.lowest) & under(folded(source), plan.spectra.highest)
+        clear = ~under(folded(source[: bits_of(spacing)]), LINE_GUARD)
         wanted = running & ~opening & Mux(lines, ~place.any(), (k == 0) | (in_band & clear))
         wanted = s.line("wanted", wanted, 6, reset=True)[-1]
 
@@ -101,6 +101,8 @@ class Regression(wiring.Component):
         """
         entry = self.word[: 2 * PART_BITS + LEVEL_BITS]
         source = s.data("source", Mux(lines, Const(LINE_SOURCE, len(entry)), entry), when=self._on(3))
+        halves = source[:PART_BITS], source[PART_BITS : 2 * PART_BITS]
+        part = s.data("part", Mux(self._on(4), *halves), signed(PART_BITS))
         source = s.data("source", source, when=self._on(4))
         real, imaginary = (source.word_select(part, PART_BITS).as_signed() for part in range(2))
         image = Signal(2 * PART_BITS, name="image", reset_less=True)
@@ -109,7 +111,6 @@ class Regression(wiring.Component):
         image_level = s.data("image_level", entry[2 * PART_BITS :], when=self._on(4))
 
         left, right = s.data("left", real * first), s.data("right", imaginary * other)  # 6 and 7
-        part = Mux(self._on(5), real, imaginary)
         square = s.line("square", s.data("square", part * part, TERM_BITS), 1)
         cross_real = s.data(
             "cross_real", s.data("in_phase", left + right), signed(TERM_BITS + 1), self._on(7)
@@ -125,14 +126,15 @@ class Regression(wiring.Component):
         clock 7."""
         plan, (source, image), tick = self._plan, levels, self._on(6)
         image = s.data("level", Mux(power, 0, image))  # 6
-        strong = source + RIVAL_MARGIN >= self.strongest if plan.channels > 2 else Const(1)
+        strong = ~less(source + RIVAL_MARGIN, self.strongest) if plan.channels > 2 else Const(1)
         strong, always = s.data("unrivalled", strong), s.data("always", power | lines)
-        stands_out = source >= image + plan.spectra.contrast if plan.spectra.contrast else Const(1)
+        stands_out = ~less(source, image + plan.spectra.contrast) if plan.spectra.contrast else Const(1)
+        excess = image - self.floor
         return (
             s.data("octaves", source[1:] - image[1:], signed(LEVEL_BITS), tick),
             s.data("odd_level", image[0], when=tick),
             s.control("usable", wanted & (always | (strong & stands_out)), tick),
-            s.data("excess", Mux(image > self.floor, image - self.floor, 0), LEVEL_BITS, tick),
+            s.data("excess", Mux(excess[-1], 0, excess), LEVEL_BITS, tick),
         )
 
     def _accumulate(
@@ -151,36 +153,30 @@ class Regression(wiring.Component):
         s.m.d.comb += [port.eq(row) for port, row in zip(self.rows, rows, strict=True)]
         sums = rows[-1]
         rise = s.data("rise", octaves - sums.top)  # 8
-        rises = usable & (rise > 0)
-        # One bit for each shift that keeps anything, so that none is set to give zero.
-        up = s.data(
-            "up", Cat((~rises if n == 0 else usable & (rise == n)) & ~opens[8] for n in range(OCTAVES_KEPT))
-        )
-        down = s.data(
-            "down", Cat(usable & (rise >= 0 if n == 0 else rise == -n) for n in range(OCTAVES_KEPT))
-        )
-        odd = s.data("odd_level", odd)
+        rises = usable & ~rise[-1] & rise.any()
+        # The sums fall by the rise, and a term by its distance under the top. Too far, and nothing is left.
+        moves = s.data("moves", rises | opens[8])
+        up = {n: s.data("up", usable & (rise == n) & ~opens[8]) for n in range(1, OCTAVES_KEPT)}
+        falls = [(rise == -n, n) for n in range(1, OCTAVES_KEPT)]
+        counts = s.data("counts", usable & Cat(~rise[-1], *(when for when, _ in falls)).any())
+        fall = one_of(falls, unsigned(0))
+        cross_shift = s.data("cross_shift", fall + odd, range(OCTAVES_KEPT + 1))
+        weight_shift = s.data("weight_shift", Cat(odd, fall))
         s.load(sums.top, Mux(opens[8], NOTHING, octaves), opens[8] | (self._on(8) & rises))
         s.load(sums.excess, Mux(opens[9], 0, excess), opens[9] | (self._on(8) & rises))
-        s.load(sums.used, Mux(opens[9], 0, sums.used + down.any()), self._on(9))
+        s.load(sums.used, Mux(opens[9], 0, sums.used + counts), self._on(9))
         for row, later in pairwise(rows):
             for field, _ in row_layout(self._plan):  # `top` is needed a clock sooner than the rest
                 s.load(row[field], later[field], opens[8 if field == "top" else 9])
 
-        def shifted(value: Value, which: Value, power: int) -> Value:
-            return one_of(
-                [(which[n], value.shift_right(power * n)) for n in range(OCTAVES_KEPT)], value.shape()
-            )
-
-        def added(term: Value, power: int) -> Value:
-            return s.data("term", shifted(Mux(odd, term.shift_right(1), term), down, power))  # 10
+        def added(term: Value, shift: Value) -> Value:
+            return s.data("term", Mux(counts, term >> shift, 0), term.shape())  # 10
 
         for total, term, power in (
-            (sums.cross_real, added(terms[0], 1), 1),
-            (sums.cross_imaginary, added(terms[1], 1), 1),
-            (sums.weight, added(terms[2], 2), 2),
+            (sums.cross_real, added(terms[0], cross_shift), 1),
+            (sums.cross_imaginary, added(terms[1], cross_shift), 1),
+            (sums.weight, added(terms[2], weight_shift), 2),
             (sums.moment, sums.weight, 2),
         ):
-            s.load(
-                total, Mux(self._on(9), shifted(total, up, power), total + term), self._on(9) | self._on(10)
-            )
+            lowered = one_of([(when, total.shift_right(power * n)) for n, when in up.items()], total.shape())
+            s.load(total, Mux(self._on(9), lowered, total + term), (self._on(9) & moves) | self._on(10))

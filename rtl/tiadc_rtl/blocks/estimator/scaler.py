@@ -7,7 +7,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from tiadc.spec.estimator.plan import ENTRY_FRACTION, FLOOR_GROUPS, Plan
-from tiadc_rtl.blocks.estimator.stages import Stages, bits_of
+from tiadc_rtl.blocks.estimator.gates import bits_of, folded, less, under
+from tiadc_rtl.blocks.estimator.stages import Stages
 from tiadc_rtl.blocks.estimator.transform import spectrum_ports, writing_ports
 
 LEVEL_BITS = 6
@@ -59,23 +60,12 @@ class Scaler(wiring.Component):
         parts = self.word[:bits].as_signed(), self.word[bits:].as_signed()
 
         level = self._levels(s, tick, item, parts)  # 12
-        entry = s.data("entry", item - (LEVEL_ITEM - 2), len(self.read_at) + 1, tick)
-        due = s.line(
-            "due",
-            s.control(
-                "due",
-                running & ~self.done & (item >= LEVEL_ITEM - 2) & (item < plan.entries + LEVEL_ITEM - 2),
-                tick | ~running,
-            ),
-            3,
-            reset=True,
-            when=tick,
-        )
-        entries = s.line("entry", entry[:-1], 3, when=tick)
+        begins, ends = (tick & (item == entry + LEVEL_ITEM - 2) for entry in (0, plan.entries))
+        due = s.line("due", s.flag("due", begins, ends), 2, reset=True, when=tick)
+        entries = s.line("entry", s.data("entry", self.read_at, when=~tick), 2, when=tick)
         self._quietest(s, tick & due[0], entries[0], level)
-        floored = s.line(
-            "level", s.data("floored", Mux(level < self.floor, self.floor, level), when=tick), 2, when=tick
-        )
+        raised = s.data("floored", Mux(less(level, self.floor), self.floor, level), when=tick)
+        floored = s.line("level", raised, 1, when=tick)
         self._rivals(s, running, tick & due[2], entries[2], floored[1])
 
         scaled = []
@@ -91,24 +81,25 @@ class Scaler(wiring.Component):
 
     def _levels(self, s: Stages, tick: Value, item: Value, parts: tuple[Value, Value]) -> Value:
         plan = self._plan
-        real, imaginary = (s.data("part_size", abs(part), len(part) - 1, tick) for part in parts)
-        size = s.data("size", real + imaginary, when=tick)  # of entry n during item n + 5
+        real, imaginary = parts
+        real_size = s.data("real_size", folded(real) + real[-1], len(real) - 1, tick)
+        rest, sign = s.data("folded", folded(imaginary), when=tick), s.data("sign", imaginary[-1], when=tick)
+        size = s.data("size", real_size + rest + sign, len(real), tick)  # of entry n during item n + 5
         # The first two entries have been scaled by the time that the last ones need their sizes.
         wrapping = s.data("wrapping", (item[:-1] == 4) | (item[:-1] == 5), when=tick)
         first_two = s.line("first_sizes", size, 2, when=tick & wrapping)
-        near = s.line("near", Mux(wrapping & item[-1], first_two[2], size), 5, when=tick)[1:]  # 8
-        inner, outer = (
-            s.data("inner", near[1] + near[3], when=tick),
-            s.data("outer", near[0] + near[4], when=tick),
-        )
-        narrow, outer = s.data("narrow", inner + near[3], when=tick), s.data("outer", outer, when=tick)  # 10
-        added = s.data("added", Mux(outer < narrow, outer, narrow), when=~tick)
-        total = s.data("total", narrow + added, when=tick)  # 11
+        near = s.line("near", Mux(wrapping & item[-1], first_two[2], size), 2, when=tick)[1:]  # 6 and 7
+        pair = s.data("pair", near[0] + near[1], when=tick)
+        narrow = s.line("narrow", s.data("narrow", pair + near[0], when=tick), 2, when=tick)  # 8 to 10
+        # The three entries that end at this one, and the two after it.
+        wide = s.data("wide", narrow[2] + pair, when=tick)  # 10
+        doubled = narrow[2].shift_left(1)
+        total = s.data("total", Mux(s.data("wide_less", less(wide, doubled)), wide, doubled), when=tick)  # 11
         level, least = (
             s.data("bare_level", _level(total, 0, min(len(total), 31)), LEVEL_BITS, ~tick),
             plan.spectra.least_level,
         )
-        return s.data("level", Mux(level < least, least, level), LEVEL_BITS, tick)
+        return s.data("level", Mux(under(level, least), least, level), LEVEL_BITS, tick)
 
     def _quietest(self, s: Stages, due: Value, entry: Value, level: Value) -> None:
         place = entry[: self._group_bits]
@@ -118,7 +109,7 @@ class Scaler(wiring.Component):
             s.control("group_whole", due & place.all()),
             s.data("first_group", ~entry[len(place) :].any()),
         )
-        s.load(self.quietest, total, whole & (first | (total < self.quietest)))
+        s.load(self.quietest, total, whole & (first | less(total, self.quietest)))
 
     def _rivals(self, s: Stages, running: Value, due: Value, entry: Value, level: Value) -> None:
         if self._plan.channels == 2:  # the only rival is the image's own entry
@@ -127,7 +118,7 @@ class Scaler(wiring.Component):
         memory = s.memory("rivals", LEVEL_BITS, 1 << bits)
         strongest = s.read(memory, Mux(running, entry[:bits], self.rival_at))
         s.m.d.comb += self.strongest.eq(strongest)
-        greater = Mux(entry[bits:].any(), Mux(strongest > level, strongest, level), level)
+        greater = Mux(entry[bits:].any(), Mux(less(level, strongest), strongest, level), level)
         s.write(
             memory,
             s.data("rival_written_at", entry[:bits]),

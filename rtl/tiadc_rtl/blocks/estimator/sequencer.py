@@ -11,7 +11,8 @@ from tiadc.definition.estimator.machine import Job, Op, Output, Port
 from tiadc.microcode import Program
 from tiadc.microcode.assembler import IDLE_BITS, LATENCY, LEAST_REGISTER_BITS
 from tiadc_rtl.blocks.estimator.arithmetic import CLOCKS, NUMBER, RAW, Arithmetic
-from tiadc_rtl.blocks.estimator.stages import Stages, bits_of, choose
+from tiadc_rtl.blocks.estimator.gates import bits_of, choose
+from tiadc_rtl.blocks.estimator.stages import Stages
 
 OPERAND_CLOCKS = 3  # from an instruction to its operands
 REFILL_CLOCKS = 2  # after a jump
@@ -62,7 +63,7 @@ class Sequencer(wiring.Component):
         a, b = register(instruction.a, 1), Mux(across, instruction.a, register(instruction.b, 2))
         way_bits, flipped = bits_of(self._ways), Mux(across, instruction.b, 0)
         b_lane = (lane ^ flipped[way_bits:])[: len(lane)]
-        b_way = s.line("b_way", flipped[:way_bits], OPERAND_CLOCKS - 1)[-1] if way_bits else Const(0)
+        b_way = s.line("b_way", flipped[:way_bits], OPERAND_CLOCKS)[-1] if way_bits else Const(0)
         op = s.line("op", instruction.op, OPERAND_CLOCKS)[-1]
         fields = Cat(instruction.b[:LEAST_REGISTER_BITS], instruction.a[:LEAST_REGISTER_BITS])
         argument = s.line("argument", fields, OPERAND_CLOCKS)
@@ -76,6 +77,7 @@ class Sequencer(wiring.Component):
                 s.read(memory, s.data("b_at", Cat(b_lane, b))),
             )
         )
+        b_words = [s.data("b", word) for word in b_words]
         cut, constant, results = reals.CONSTANT_MANTISSA_BITS, op == int(Op.CONSTANT), []
         issued_lane = s.data("issued_lane", lane) if len(lane) else Const(0)
         for way, reading in enumerate(self.readings):
@@ -84,9 +86,8 @@ class Sequencer(wiring.Component):
                 self.lanes[way].eq(Cat(Const(way, way_bits), issued_lane)),
                 unit.op.eq(op),
                 Value.cast(unit.a).eq(s.data("a", a_words[way])),
-                Value.cast(unit.b).eq(
-                    s.data("b", choose(b_way, [b_words[way ^ bit] for bit in range(self._ways)]))
-                ),
+                Value.cast(unit.b).eq(choose(b_way, [b_words[way ^ bit] for bit in range(self._ways)])),
+                unit.factor.eq(b_words[way]),
                 unit.given.mantissa.eq(Mux(constant, argument[-1][:cut], reading.mantissa)),
                 unit.given.exponent.eq(Mux(constant, argument[-1][cut:].as_signed(), reading.exponent)),
             ]

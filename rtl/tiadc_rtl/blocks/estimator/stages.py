@@ -1,11 +1,9 @@
-"""Small pieces that the estimator's modules are built from."""
+"""The registers and memories that the estimator's modules are built from."""
 
 from collections.abc import Sequence
-from functools import reduce
-from operator import or_
 from typing import Any
 
-from amaranth import Const, Module, Mux, Shape, Signal, Value
+from amaranth import Module, Mux, Signal, Value
 from amaranth.lib.memory import Memory
 
 # Ends the name of a memory whose reader never uses a word that it read on the clock when that was written.
@@ -74,21 +72,3 @@ class Stages:
     def write(self, memory: Memory, address: Value, word: Value, when: Value) -> None:
         port = memory.write_port()
         self.m.d.comb += [port.addr.eq(address), port.data.eq(word), port.en.eq(when)]
-
-
-def choose(index: Value, options: Sequence[Value | int]) -> Value:
-    """options[index], as a tree of choices. An index past the end gives any of them."""
-    if len(options) == 1:
-        return Value.cast(options[0])
-    bit = (len(options) - 1).bit_length() - 1
-    return Mux(index[bit], choose(index, options[1 << bit :]), choose(index, options[: 1 << bit]))
-
-
-def one_of(cases: Sequence[tuple[Value, Value | int]], shape: Shape) -> Value:
-    """The value whose condition holds, or zero. At most one may."""
-    return reduce(or_, (Mux(when, value, Const(0, shape)) for when, value in cases))
-
-
-def bits_of(count: int) -> int:
-    """log2 of a power of two."""
-    return count.bit_length() - 1

@@ -7,7 +7,8 @@ from amaranth.lib import wiring
 from amaranth.lib.wiring import In, Out
 
 from tiadc.spec.estimator.plan import TABLE_FRACTION, Plan
-from tiadc_rtl.blocks.estimator.stages import Stages, bits_of
+from tiadc_rtl.blocks.estimator.gates import bits_of
+from tiadc_rtl.blocks.estimator.stages import Stages
 
 DRAIN = 14  # clocks between passes, in which the last results are written
 MULTIPLIER_BITS = 18
@@ -49,12 +50,11 @@ class Transform(wiring.Component):
     def elaborate(self, platform: Any) -> Module:
         m = Module()
         s, bits = Stages(m), self._plan.spectrum_bits
-        running, clock, windowing, half, angle = self._passes(s)
+        running, clock, windowing, half, below, angle = self._passes(s)
         second = s.line("second", clock[0], 10)
         active = s.line("active", running, 11, reset=True)
         item = clock[1:]
 
-        below = s.data("below", half - 1, len(half))
         a = s.line("a", Mux(windowing, item[::-1], ((item & ~below) << 1) | (item & below))[: len(half)], 10)
         b = a[0] | half
         # Its a is read two items later, just in time.
@@ -73,11 +73,9 @@ class Transform(wiring.Component):
         parts = []
         for factor, kept in zip((u, v), word, strict=True):
             total = Signal(signed(bits + TABLE_FRACTION), name="total", reset_less=True)
-            s.load(
-                total,
-                Mux(second[6], total, 1 << (TABLE_FRACTION - 1)) + self._product(s, factor, coefficient),
-            )
-            rounded = total[TABLE_FRACTION:].as_signed()  # 8
+            added = total + self._product(s, factor, coefficient)
+            s.load(total, Mux(active[6] & ~second[6], added, 1 << (TABLE_FRACTION - 1)))
+            rounded = s.data("rounded", added[TABLE_FRACTION:], signed(bits))  # 8
             turned = s.data("turned", rounded, when=~second[8])
             # The second result takes the complement of `turned`, and a carry.
             s.load(turned, ~turned, second[8])
@@ -88,8 +86,9 @@ class Transform(wiring.Component):
         s.load(self.write, active[9] & ~(windowing & second[9]))
         return m
 
-    def _passes(self, s: Stages) -> tuple[Value, Value, Value, Value, Value]:
-        """Whether a pass is reading, its clock, whether it is the window's, its half-length and the angle."""
+    def _passes(self, s: Stages) -> tuple[Value, ...]:
+        """Whether a pass is reading, its clock, whether it is the window's, its half-length, one less than
+        that, and the angle."""
         entries = self._plan.entries
         running, windowing = Signal(name="running"), Signal(name="windowing")
         half, stride = Signal(range(entries), name="half"), Signal(range(entries), name="stride")
@@ -101,10 +100,12 @@ class Transform(wiring.Component):
         s.load(running, self.go | again | (running & ~ending))
         s.load(windowing, self.go, self.go | drained)
         s.load(half, Mux(self.go, 0, Cat(windowing, half)), self.go | drained)
+        below = Signal.like(half, name="below")
+        s.load(below, Mux(windowing, 0, Cat(1, below)), drained)
         s.load(stride, Mux(windowing, entries // 2, stride[1:]), drained)
         angle = Signal(range(2 * entries), name="angle", reset_less=True)
         s.load(angle, Mux(running, angle + stride.shift_left(2), stride), ~running | clock[0])
-        return running, clock, windowing, half, angle
+        return running, clock, windowing, half, below, angle
 
     def _coefficient(self, s: Stages, clock: Value, windowing: Value, angle: Value) -> Value:
         spectra, second, item = self._plan.spectra, clock[0], clock[1:]
