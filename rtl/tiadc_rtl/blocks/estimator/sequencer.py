@@ -115,39 +115,42 @@ class Sequencer(wiring.Component):
         rom = s.memory("microcode", layout.size, len(words), words).read_port()
         counter, loop_start = (Signal(len(rom.addr), name=name) for name in ("counter", "loop_start"))
         instruction = Signal(layout, name="instruction", reset_less=True)
-        filled = Signal(
-            REFILL_CLOCKS + 1, name="filled", init=1
-        )  # the counter, the ROM's word and the instruction
+        # A bit each for the counter, the ROM's word and the instruction.
+        filled = Signal(REFILL_CLOCKS + 1, name="filled", init=1)
         lane = Signal(self._lane_bits, name="lane") if self._lane_bits else Const(0, 0)
-        idle = Signal(IDLE_BITS, name="idle")
-        idling, busy = Signal(name="idling"), Signal(name="busy")
-
-        def now(op: Op) -> Value:
-            return issuing & (instruction.op == int(op))
-
-        issuing = filled[-1] & ~idling
+        paused = Signal(name="paused")
+        issuing = filled[-1] & ~paused
         last_lane = issuing & lane.all() if len(lane) else issuing
-        waiting = now(Op.WAIT) & busy
-        ends = Mux(idling, idle == 1, last_lane & (instruction.idle == 0) & ~waiting)
-        advance = ~filled[-1] | ends
+        advance = ~filled[-1] | last_lane
         if len(lane):
-            s.load(lane, lane + 1, issuing & ~waiting)
-        s.load(idling, Mux(idling, idle != 1, last_lane & (instruction.idle != 0) & ~waiting))
-        s.load(idle, Mux(idling, idle - 1, instruction.idle))
+            s.load(lane, lane + 1, issuing)
 
-        last_index = s.data("last_index", instruction.b, len(self.index), now(Op.LOOP))
+        def ends(op: Op) -> Value:
+            return last_lane & (instruction.op == int(op))
+
+        # The next instruction does the waiting, which keeps this one's fields out of `advance`.
+        waits = self._jobs(s, ends(Op.BEGIN), instruction.b[0], ends(Op.WAIT))
+        idle = Signal(IDLE_BITS, name="idle")
+        s.load(idle, Mux(last_lane, instruction.idle, idle - idle.any()))
+        s.load(paused, waits | Mux(last_lane, instruction.idle.any(), idle[1:].any()))
+
+        last_index = s.data("last_index", instruction.b, len(self.index), ends(Op.LOOP))
         again = s.data("again", self.index != last_index)
-        closing = now(Op.NEXT) & last_lane
-        jumping, halting = closing & again, now(Op.HALT) & last_lane
-        s.load(loop_start, counter - 1, now(Op.LOOP))
-        s.load(self.index, Mux(again, self.index + 1, 0), closing)
+        jumping, halting = ends(Op.NEXT) & again, ends(Op.HALT)
+        s.load(loop_start, counter - 1, ends(Op.LOOP))
+        s.load(self.index, Mux(again, self.index + 1, 0), ends(Op.NEXT))
         s.load(counter, Mux(self.go, program.entry, Mux(jumping, loop_start, counter + 1)), advance)
         s.load(filled, Mux(self.go | jumping, 1, Mux(halting, 0, Cat(filled[0], filled))), advance)
         s.load(Value.cast(instruction), rom.data, advance)
         s.m.d.comb += [rom.addr.eq(counter), rom.en.eq(advance)]
-
-        beginning = now(Op.BEGIN) & last_lane
-        s.load(self.transforming, beginning & (instruction.b[0] == int(Job.TRANSFORM)))
-        s.load(self.measuring, beginning & (instruction.b[0] == int(Job.MEASURE)))
-        s.load(busy, beginning | (busy & ~self.finished))
         return instruction, issuing, lane
+
+    def _jobs(self, s: Stages, beginning: Value, job: Value, awaiting: Value) -> Value:
+        """Starts a job, and returns whether the program must still wait for it."""
+        busy, waiting = Signal(name="busy"), Signal(name="waiting")
+        s.load(self.transforming, beginning & (job == int(Job.TRANSFORM)))
+        s.load(self.measuring, beginning & (job == int(Job.MEASURE)))
+        s.load(busy, beginning | (busy & ~self.finished))
+        waits = (awaiting | waiting) & busy
+        s.load(waiting, waits)
+        return waits
