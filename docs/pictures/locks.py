@@ -5,13 +5,12 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.figure import Figure
 
-from tiadc import Spec
 from tiadc.converter import Converter
 from tiadc.metrics import spectrum
 from tiadc.signals import Tone
-from tiadc.suite import SIGNALS
 from tiadc.suite.catalogue import carriers
-from tiadc_lab.demo.story import Scene, draw_density, play, story_figure
+from tiadc_lab.demo.families import chopper_story, spectral_story
+from tiadc_lab.demo.story import draw_density, spectra_figure, story_figure
 from tiadc_lab.reporting import plots
 
 RECORD = 1 << 14
@@ -63,19 +62,11 @@ def chopping() -> Figure:
     return page
 
 
-def chopper_lock() -> Figure:
-    converter = Converter.drawn(12, channels=2, seed=1)
-    scenes = [
-        Scene(name, converter, SIGNALS[name], 1 << 16)
-        for name in ("two tones", "silence", "PAM4 at fs/2 baud")
-    ]
-    spec = Spec.load("full-12", {"corrector.structure": "dual"})
-    return story_figure(play(spec, scenes), "full-12 with the dual structure, from reset")
-
-
 PICTURES = {
     "mismatch": mismatch,
     "quiet-bands": quiet_bands,
     "chopping": chopping,
-    "chopper-lock": chopper_lock,
+    "chopper-lock": lambda: story_figure(chopper_story()),
+    "spectral-lock": lambda: story_figure(spectral_story()),
+    "spectrum": lambda: spectra_figure(spectral_story().scenes[0]),
 }

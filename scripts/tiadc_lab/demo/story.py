@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from scipy.signal import welch
 
 from tiadc.converter import Converter
+from tiadc.flags import Flag
 from tiadc.runtime.calibrator import Calibrator
 from tiadc.runtime.result import History
 from tiadc.signals import Signal
@@ -45,28 +46,30 @@ class Played:
     values: Floats
     before_db: float
     after_db: float
+    flags: Flag  # at its end
 
 
 @dataclass(frozen=True)
 class Story:
+    title: str
     history: History
     scenes: list[Played]
 
 
-def play(spec: Spec, scenes: Sequence[Scene]) -> Story:
+def play(title: str, spec: Spec, scenes: Sequence[Scene]) -> Story:
     calibrator, histories, played, start = Calibrator(spec), [], [], 0
     for scene in scenes:
         codes = scene.converter.sample(scene.signal, scene.samples, start)
         result = calibrator.process(codes)
-        played.append(_judged(scene, start, codes, result.values[spec.latency :]))
+        played.append(_judged(scene, start, codes, result.values[spec.latency :], result.flags))
         histories.append(result.history)
         start += scene.samples
     words = {port: np.concatenate([each.words[port] for each in histories]) for port in histories[0].words}
     samples = np.concatenate([each.sample for each in histories])
-    return Story(replace(histories[0], sample=samples, words=words), played)
+    return Story(title, replace(histories[0], sample=samples, words=words), played)
 
 
-def _judged(scene: Scene, start: int, codes: Ints, values: Floats) -> Played:
+def _judged(scene: Scene, start: int, codes: Ints, values: Floats, flags: Flag) -> Played:
     def losses(first: int, end: int) -> list[float]:
         reference = Reference(scene.signal, scene.converter, start + first, end - first)
         return [reference.loss(samples[first:end]) for samples in (codes, values)]
@@ -77,10 +80,11 @@ def _judged(scene: Scene, start: int, codes: Ints, values: Floats) -> Played:
     first = end - min(_KEPT, end // 2)
     times = start + (edges[:-1] + edges[1:]) // 2
     last = codes[first:end], values[first:end]
-    return Played(scene, start, times, uncorrected, corrected, *last, *losses(first, end))
+    before, after = losses(first, end)
+    return Played(scene, start, times, uncorrected, corrected, *last, before, after, flags)
 
 
-def story_figure(story: Story, title: str, quantities: Sequence[str] = ("skew", "gain", "offset")) -> Figure:
+def story_figure(story: Story, quantities: Sequence[str] = ("skew", "gain", "offset")) -> Figure:
     """The loss, the estimates beside the truth, and the flags."""
     heights = [1.3, *[1.0] * len(quantities), 0.6]
     size = 9.0, 0.9 + 1.3 * sum(heights)
@@ -103,7 +107,7 @@ def story_figure(story: Story, title: str, quantities: Sequence[str] = ("skew", 
             axes.legend(once.values(), once, loc="upper left", bbox_to_anchor=(1, 1), fontsize="small")
         last = story.scenes[-1]
         bottom.set(xlim=(0, last.start + last.scene.samples), xlabel="Time since reset (samples)")
-        top.set_title(title, pad=18)
+        top.set_title(story.title, pad=18)
         page.align_ylabels()
     return page
 

@@ -1,77 +1,100 @@
-"""The whole flow on the default core."""
+"""The whole flow, on a core of each family."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
-import numpy as np
-
-from tiadc.converter import Converter
 from tiadc.errors import ToolError
-from tiadc.metrics import Measurement
-from tiadc.runtime.calibrator import Calibrator
-from tiadc.signals import coherent_frequency
 from tiadc.spec import Spec
-from tiadc.spec.presets import DEFAULT_PRESET
-from tiadc.support.arrays import Floats, Ints
+from tiadc.support.ledger import delivering
 from tiadc.vectors import make_sets
 from tiadc_cocotb.runner.regression import cosimulate
 from tiadc_cocotb.runner.simulators import SIMULATORS, find_simulator
 from tiadc_cocotb.runner.verdict import Report
+from tiadc_lab.demo import families, paper_example
+from tiadc_lab.demo.paper_example import Example
+from tiadc_lab.demo.story import Story, spectra_figure, story_figure
 from tiadc_lab.reporting import plots
+from tiadc_lab.reporting.html import Page
 from tiadc_lab.sweep import run_sweep
-from tiadc_lab.sweep.results import Results
 from tiadc_rtl.export.delivery import write_core
-from tiadc_rtl.export.vector_sets import export_sets
+from tiadc_rtl.export.vector_folder import deliver_sets
 
-SKEW = 0.01
-RECORD = 1 << 16
-FREQUENCY = coherent_frequency(0.1, RECORD)
-# The paper's µ has a time constant of 10 million samples.
-RECORDS = {DEFAULT_PRESET: 1536, "full-10": 16}
-
-
-@dataclass(frozen=True)
-class Convergence:
-    samples: Ints
-    skews: Floats
-    last_record: Floats
+FILES = {
+    "report": "report.html",
+    "spectral_spectrum": "spectral/spectrum.png",
+    "spectral_lock": "spectral/lock.png",
+    "spectral_verilog": "spectral/rtl/tiadc.v",
+    "spectral_vectors": "spectral/vectors",
+    "spectral_cosim": "spectral/cosim",
+    "lock": "lock.png",
+    "spectrum": "spectrum.png",
+    "convergence": "convergence.png",
+    "verilog": "rtl/tiadc.v",
+    "vectors": "vectors",
+    "sweep": "sweep",
+    "cosim": "cosim",
+}
 
 
 @dataclass(frozen=True)
 class Demo:
-    before: Measurement
-    after: Measurement
-    skew: list[float]
+    spectral: Story
+    chopper: Story
+    example: Example
+    findings: list[str]
     regression: Report
-    sweep: Results
     files: dict[str, Path]
     warnings: list[str]
 
+    def facts(self) -> dict[str, Any]:
+        before, after = self.example.before, self.example.after
+        return {
+            **{
+                name: {"before": getattr(before, name), "after": getattr(after, name)}
+                for name in ("sndr_db", "sfdr_db", "image_dbc")
+            },
+            "passed": self.regression.passed,
+            "skew": self.example.skew,
+            "spectral": _scenes(self.spectral),
+            "chopper": _scenes(self.chopper),
+            "tests": len(self.regression.cases),
+            "failures": self.regression.failures,
+            "files": self.files,
+            "warnings": self.warnings,
+        }
 
-def _converge(preset: str, record: Ints) -> Convergence:
-    """Blind from reset. The record holds whole cycles, so playing it again continues the tone."""
-    calibrator = Calibrator(Spec.load(preset))
-    samples, skews = [], []
-    for index in range(RECORDS[preset]):
-        result = calibrator.process(record)
-        kept = slice(None) if index == 0 else slice(1)
-        samples.append(result.history.sample[kept])
-        skews.append(result.history.skew[kept, 1])
-    return Convergence(np.concatenate(samples), np.concatenate(skews), result.values)
-
-
-def _draw_convergence(runs: dict[str, Convergence], path: Path) -> Path:
-    with plots.figure() as (page, (axes,)):
-        axes.axhline(SKEW, color=plots.GREY, linestyle="--", linewidth=0.8, label="true skew")
-        for preset, run in runs.items():
-            axes.step(run.samples[1:], run.skews[1:], where="post", label=preset)
-        axes.set(
-            xscale="log", xlim=(1e3, None), xlabel="Samples since reset", ylabel="Skew estimate (samples)"
+    def paper_sentence(self) -> str:
+        before, after = self.example.before, self.example.after
+        return (
+            f"The paper's example: SNDR {before.sndr_db:.1f} -> {after.sndr_db:.1f} dB, image "
+            f"{before.image_dbc:.1f} -> {after.image_dbc:.1f} dBc, skew estimate {self.example.skew[1]:.5f}."
         )
-        axes.set_title("Blind convergence on a tone at 0.1 fs")
-        axes.legend(loc="center")
-        return plots.save(page, path)
+
+    def text(self) -> str:
+        lines = []
+        for story in (self.spectral, self.chopper):
+            lines += ["", f"{story.title}. Loss without the core, and with it:"]
+            for each in story.scenes:
+                losses = f"{each.before_db:z5.1f} ->{each.after_db:z5.1f} dB"
+                flags = ", ".join(str(flag.name) for flag in each.flags)
+                lines.append(f"  {each.scene.name:36}{losses}  {flags}".rstrip())
+        lines += ["", self.paper_sentence(), *self.findings, self.regression.text()]
+        lines += [f"Warning: {warning}" for warning in self.warnings]
+        return "\n".join([*lines, "", *(f"{role:18} {path}" for role, path in self.files.items())])
+
+
+def _scenes(story: Story) -> list[dict[str, Any]]:
+    return [
+        {
+            "input": each.scene.name,
+            "before_db": each.before_db,
+            "after_db": each.after_db,
+            "flags": [flag.name for flag in each.flags],
+        }
+        for each in story.scenes
+    ]
 
 
 def _simulators(wanted: Sequence[str]) -> tuple[list[str], list[str]]:
@@ -89,29 +112,60 @@ def _simulators(wanted: Sequence[str]) -> tuple[list[str], list[str]]:
 
 def run_demo(directory: Path, simulators: Sequence[str], tell: Callable[[str], object]) -> Demo:
     names, warnings = _simulators(simulators)
-    spec = Spec.load(DEFAULT_PRESET)
-    tell("1/5 Generating the core")
-    files = {"verilog": write_core(spec, directory / "rtl")["verilog"], "vectors": directory / "vectors"}
-    tell("2/5 Exporting golden vectors")
-    export_sets(make_sets(spec), files["vectors"])
+    with delivering(directory, "demo") as stage:
+        staged = {role: stage / name for role, name in FILES.items()}
+        tell("1/5 Generating a core of each family, and its golden vectors")
+        for prefix, spec, only in (
+            ("", Spec.load(paper_example.PRESET), ()),
+            ("spectral_", Spec.load(*families.SPECTRAL), ("core_tone",)),
+        ):
+            write_core(spec, staged[f"{prefix}verilog"].parent)
+            deliver_sets(list(make_sets(spec, only=only)), staged[f"{prefix}vectors"])
 
-    tell(f"3/5 Calibrating a converter with a skew of {SKEW} samples")
-    converter = Converter(spec.adc.bits, skew=(0, SKEW))
-    record = converter.sample(converter.full_scale_tone(FREQUENCY), RECORD)
-    runs = {preset: _converge(preset, record) for preset in RECORDS}
-    run = runs[DEFAULT_PRESET]
-    with plots.figure(columns=2, size=(10, 3.3), sharey=True) as (page, (left, right)):
-        before = plots.draw_spectrum(left, record, FREQUENCY, title="Before", floor=-120, color=plots.RED)
-        after = plots.draw_spectrum(right, run.last_record, FREQUENCY, title="After", floor=-120)
-        files["spectrum"] = plots.save(page, directory / "spectrum.png")
-    files["convergence"] = _draw_convergence(runs, directory / "convergence.png")
+        tell("2/5 Calibrating four channels on radio signals, with the spectral family")
+        spectral = families.spectral_story()
+        plots.save(spectra_figure(spectral.scenes[0]), staged["spectral_spectrum"])
+        plots.save(story_figure(spectral), staged["spectral_lock"])
+        tell("3/5 Calibrating two channels with the chopper family")
+        chopper = families.chopper_story()
+        plots.save(story_figure(chopper), staged["lock"])
+        example = paper_example.run_example(staged["spectrum"], staged["convergence"])
+        tell("4/5 Sweeping the coefficient word length")
+        sweep = run_sweep(
+            paper_example.PRESET, {"corrector.coef_bits": range(4, 17)}, staged["sweep"], workers=1
+        )
 
-    tell("4/5 Sweeping the coefficient word length")
-    sweep = run_sweep(DEFAULT_PRESET, {"corrector.coef_bits": range(4, 17)}, directory / "sweep")
-    files["sweep"] = directory / "sweep"
-    tell(f"5/5 Comparing the Verilog with the vectors under {' and '.join(names)}")
-    files["cosim"] = directory / "cosim"
-    regression = cosimulate(
-        files["vectors"], names, directory=files["cosim"], progress=lambda line: tell(f"  {line}")
+        tell(f"5/5 Comparing the Verilog with the vectors under {' and '.join(names)}")
+        reports = [
+            cosimulate(
+                staged[f"{prefix}vectors"],
+                names,
+                directory=staged[f"{prefix}cosim"],
+                progress=lambda line: tell(f"  {line}"),
+            )
+            for prefix in ("", "spectral_")
+        ]
+        regression = Report([case for report in reports for case in report.cases], [])
+        files = {role: directory / name for role, name in FILES.items()}
+        demo = Demo(spectral, chopper, example, sweep.findings(), regression, files, warnings)
+        _write_report(demo, staged)
+    return demo
+
+
+def _write_report(demo: Demo, staged: dict[str, Path]) -> None:
+    page = Page("The tiadc demo").text(
+        "Every core here starts from reset, and learns the mismatch from its input alone. Loss is how many "
+        "dB the error lies over that of a converter with matched channels."
     )
-    return Demo(before, after, [0.0, float(run.skews[-1])], regression, sweep, files, warnings)
+    page.heading("The spectral family")
+    page.figure(staged["spectral_spectrum"], "Two radio carriers from four mismatched channels.")
+    page.figure(
+        staged["spectral_lock"], "A lock, two inputs that could spoil it, and a jump in one channel's skew."
+    )
+    page.heading("The chopper family")
+    page.figure(staged["lock"], "It locks far sooner on tones, but PAM4 looks like mismatch to it.")
+    page.figure(staged["spectrum"], demo.paper_sentence())
+    page.figure(staged["convergence"], "The paper's fixed step, beside fast acquisition.")
+    page.figure(staged["sweep"] / "sweep.png", " ".join(demo.findings))
+    page.heading("The Verilog against the model").code(demo.regression.text())
+    page.write(staged["report"])
