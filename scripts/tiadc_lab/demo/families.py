@@ -15,14 +15,14 @@ _JUMP = 0.005  # samples
 
 
 def spectral_story() -> Story:
-    converter = Converter.drawn(12, channels=4, seed=1)
+    converter = Converter.drawn(12, channels=4, seed=3)
     first, second, *others = converter.skew
     jumped = replace(converter, skew=(first, second + _JUMP, *others))
     scenes = [
-        Scene("OFDM and 64-QAM", converter, _RADIO, 1 << 20),
+        Scene("OFDM and 64-QAM", converter, _RADIO, 1 << 21),
         Scene("silence", converter, SIGNALS["silence"], 1 << 19),
         Scene("PAM4", converter, SIGNALS[_MISLEADING], 1 << 19),
-        Scene("the carriers, after a jump in skew", jumped, _RADIO, 1 << 21),
+        Scene("the carriers, after a jump in skew", jumped, _RADIO, 3 << 19),
     ]
     return play("spectral-12 with four channels, from reset", Spec.load(*SPECTRAL), scenes)
 
