@@ -1,6 +1,7 @@
 """The whole flow, on a core of each family."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 from tiadc.errors import ToolError
 from tiadc.spec import Spec
 from tiadc.support.ledger import delivering
-from tiadc.vectors import make_sets
+from tiadc.vectors import make_sets, set_names
 from tiadc_cocotb.runner.regression import cosimulate
 from tiadc_cocotb.runner.simulators import SIMULATORS, find_simulator
 from tiadc_cocotb.runner.verdict import Report
@@ -21,6 +22,7 @@ from tiadc_lab.sweep import run_sweep
 from tiadc_rtl.export.delivery import write_core
 from tiadc_rtl.export.vector_folder import deliver_sets
 
+_SPECTRAL_SET = "core_tone"
 FILES = {
     "report": "report.html",
     "spectral_spectrum": "spectral/spectrum.png",
@@ -110,17 +112,30 @@ def _simulators(wanted: Sequence[str]) -> tuple[list[str], list[str]]:
     return found, missing
 
 
+def _deliver_cores(staged: dict[str, Path]) -> None:
+    paper, spectral = Spec.load(paper_example.PRESET), Spec.load(*families.SPECTRAL)
+    write_core(paper, staged["verilog"].parent)
+    write_core(spectral, staged["spectral_verilog"].parent)
+    deliver_sets(list(make_sets(paper)), staged["vectors"])
+    deliver_sets(list(make_sets(spectral, only=[_SPECTRAL_SET])), staged["spectral_vectors"])
+
+
+def _cosimulate(staged: dict[str, Path], simulators: Sequence[str]) -> Report:
+    """The long sets, and a Verilator build of the spectral core, would take minutes. `cosim` runs them."""
+    short = [name for name in set_names(Spec.load(paper_example.PRESET)) if name != "core_table"]
+    paper = cosimulate(staged["vectors"], simulators, only=short, directory=staged["cosim"])
+    vectors, verilog, folder = (staged[f"spectral_{role}"] for role in ("vectors", "verilog", "cosim"))
+    spectral = cosimulate(vectors, simulators[:1], rtl=verilog, directory=folder)
+    return Report([*paper.cases, *spectral.cases], [])
+
+
 def run_demo(directory: Path, simulators: Sequence[str], tell: Callable[[str], object]) -> Demo:
     names, warnings = _simulators(simulators)
-    with delivering(directory, "demo") as stage:
+    with delivering(directory, "demo") as stage, ThreadPoolExecutor(1) as background:
         staged = {role: stage / name for role, name in FILES.items()}
         tell("1/5 Generating a core of each family, and its golden vectors")
-        for prefix, spec, only in (
-            ("", Spec.load(paper_example.PRESET), ()),
-            ("spectral_", Spec.load(*families.SPECTRAL), ("core_tone",)),
-        ):
-            write_core(spec, staged[f"{prefix}verilog"].parent)
-            deliver_sets(list(make_sets(spec, only=only)), staged[f"{prefix}vectors"])
+        _deliver_cores(staged)
+        regression = background.submit(_cosimulate, staged, names)
 
         tell("2/5 Calibrating four channels on radio signals, with the spectral family")
         spectral = families.spectral_story()
@@ -131,23 +146,12 @@ def run_demo(directory: Path, simulators: Sequence[str], tell: Callable[[str], o
         plots.save(story_figure(chopper), staged["lock"])
         example = paper_example.run_example(staged["spectrum"], staged["convergence"])
         tell("4/5 Sweeping the coefficient word length")
-        sweep = run_sweep(
-            paper_example.PRESET, {"corrector.coef_bits": range(4, 17)}, staged["sweep"], workers=1
-        )
-
+        over = {"corrector.coef_bits": range(4, 17)}
+        findings = run_sweep(paper_example.PRESET, over, staged["sweep"], workers=1).findings()
         tell(f"5/5 Comparing the Verilog with the vectors under {' and '.join(names)}")
-        reports = [
-            cosimulate(
-                staged[f"{prefix}vectors"],
-                names,
-                directory=staged[f"{prefix}cosim"],
-                progress=lambda line: tell(f"  {line}"),
-            )
-            for prefix in ("", "spectral_")
-        ]
-        regression = Report([case for report in reports for case in report.cases], [])
+
         files = {role: directory / name for role, name in FILES.items()}
-        demo = Demo(spectral, chopper, example, sweep.findings(), regression, files, warnings)
+        demo = Demo(spectral, chopper, example, findings, regression.result(), files, warnings)
         _write_report(demo, staged)
     return demo
 
