@@ -14,7 +14,7 @@ np.savetxt("capture.csv", adc.sample(Tone(0.3173, amplitude=0.9), 16384), fmt="%
 
 # 2. Measure it.
 analysis = api.analyze("capture.csv", fs=1e9)
-print(f"{analysis.channels} channels. {analysis.verdict}")
+print(analysis.verdict)
 
 # 3. Fit a core to it.
 fitted = api.calibrate("capture.csv", channels=analysis.channels, bits=12)
@@ -33,7 +33,7 @@ output = result.values[spec.latency :]
 first, last = slice(100, 16384), slice(len(output) - 16384, len(output))
 for title, part in (("first", first), ("last", last)):
     before, after = (loss(samples[part], signal, adc, part.start) for samples in (codes, output))
-    print(f"The {title} samples lose {before:.1f} dB without the core, and {after:z.1f} dB with it.")
+    print(f"The {title} samples lose {before:.0f} dB without the core, and {after:z.0f} dB with it.")
 print("Locked:", tiadc.Flag.LOCKED in result.flags)
 
 # 6. Generate the Verilog, and hold it against the model.

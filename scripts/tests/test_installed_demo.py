@@ -38,6 +38,8 @@ def test_the_demo_runs_from_a_wheel(root, tmp_path, icarus, verilator):
     assert facts["sndr_db"]["before"] == pytest.approx(49.8, abs=0.05)
     assert facts["sndr_db"]["after"] >= 61.8
     assert facts["image_dbc"]["after"] <= -92
+    assert all(each["after_db"] < 1 < 10 < each["before_db"] for each in facts["spectral"])
+    assert "LOCKED" in facts["spectral"][0]["flags"]
     assert all((tmp_path / path).exists() for path in facts["files"].values())
     assert (tmp_path / facts["files"]["verilog"]).read_text() == (root / "rtl/verilog/tiadc.v").read_text()
 
