@@ -121,6 +121,10 @@ class Belief:
         for pending, gain in zip(self.pending, gains, strict=True):
             pending.value += surprise * (gain * inverse)
 
+    def left_pending(self, taken: Real) -> Real:
+        """The share of what is pending, as a power, that is still there once the steps in hand are taken."""
+        return 1 - self._proven.value * taken * (1 - 4 * STEP_DOUBT)
+
     def account(self, taken: Real) -> list[Complex]:
         """Note the steps that the corrector took after the snapshot, and return them."""
         steps = [proposed.value * taken for proposed in self.proposed]

@@ -12,9 +12,11 @@ from tiadc.definition.estimator.machine import Job, Machine, Port, Real, Value
 from tiadc.spec.estimator.plan import Plan
 
 PLAUSIBLE = 12  # a measurement may be this many of the belief's variances from it,
-TOLERATED = 1 / 32  # or leave an image of this share of the converter's noise
+TOLERATED = 1 / 32  # or leave an image of this share of the converter's noise,
+NOISE_LIKE = 3  # or be this many of its own variances, as an unrelated signal in the image's place makes it
 SUSPICION = 1 / 4  # of a surprise as large as the prior, the share that may be signal
 MILD = 4  # times the limit, up to which a rejected measurement may tell of a small jump
+NEAR = 100  # of the belief's variances
 WIDE = 12  # entries in a band that holds more than a line or two
 NEARBY = 3  # entries within which two sources are one frequency
 
@@ -24,7 +26,7 @@ class Images:
         self._machine, self._plan = machine, plan
         self.reach = [(1.5 * (2 * plan.zone - 1)) ** -j for j in range(len(plan.terms))]  # 1/ω^j, in mid-band
         self.priors = [term.spread**2 / plan.channels for term in plan.terms]
-        drift = (plan.drift * plan.interval) ** 2 / plan.channels / 2
+        drift = (plan.drift * plan.interval) ** 2 / plan.channels
         self.belief = Belief(
             machine, self.priors, [drift, drift, drift / 256, drift / 4096][: len(plan.terms)]
         )
@@ -34,12 +36,13 @@ class Images:
         # unknown and from what is pending. In variances: how much further off than noise the measurements
         # were.
         self.power, self.doubt, self.waiting, self.misfit = (machine.cell() for _ in range(4))
+        self.near_misses = machine.cell()  # rejected measurements that a little more doubt would explain
 
     def observe(self, learning: Real, on_grid: Real, afresh: Real) -> None:
         """`on_grid` says that the input repeats with the channels, so that its tones lie on each other's
         images."""
         machine, plan = self._machine, self._plan
-        for total in (self.power, self.doubt, self.waiting, self.misfit):
+        for total in (self.power, self.doubt, self.waiting, self.misfit, self.near_misses):
             total.value = 0
         self._end.value = -(machine.real(1.5 * math.pi / plan.entries) + math.pi)
         self.contest.open(afresh)
@@ -72,7 +75,8 @@ class Images:
         factors = belief.factors(powers)
         surprise = cross * inverse - belief.expected(powers)
         size, variance = surprise.power(), belief.variance(factors)
-        limit = variance * PLAUSIBLE + inverse * quietness * (plan.entry_power * plan.entries * TOLERATED)
+        tolerated = quietness * (plan.entry_power * plan.entries * TOLERATED) + plan.entry_power * NOISE_LIKE
+        limit = variance * PLAUSIBLE + inverse * tolerated
         present = used > fewest
         rejected = (size > limit) * present
         accepted = present - rejected
@@ -83,6 +87,7 @@ class Images:
         noise = inverse * variance_unit + size * size * (SUSPICION / usual)
         belief.learn(self._distinct(factors), surprise, noise, accepted)
         self.misfit.value += (size * (variance + noise).rough_inverse() - 1) * present * (size < limit * MILD)
+        self.near_misses.value += rejected * (size < variance * NEAR)
         self.contest.hear(surprise, weight, limit, accepted, rejected, used > WIDE - 0.5)
 
     def _band_end(self) -> Real:

@@ -69,7 +69,7 @@ class Lines:
         from_gain = gain_error + 2.0**-30  # the rounding of a large mean acts likewise
         learning = learning * (1 - self._on_grid * (1 - last))  # signal on one line puts the others in doubt
 
-        supported, stands_out = self._from_snapshot(learning, from_gain)
+        supported, stands_out = self._from_snapshot(learning, from_gain, mean)
         noise = self._steadiness(mean, steady * learning) + level * level * from_gain
         tolerated = noise * PLAUSIBLE + TOLERATED * self._plan.noise**2 / self._plan.channels
         rejected = self._weigh(mean - self.belief.expected([1]), noise, tolerated, self._rounds.value > 2.5)
@@ -83,7 +83,7 @@ class Lines:
         shrunk = self._whole * 4 < self._removed.value.power()
         return disputed, ((disputed * last).over_lanes() + disputed * shrunk).at_most(1)
 
-    def _from_snapshot(self, learning: Real, from_gain: Real) -> tuple[Real, Real]:
+    def _from_snapshot(self, learning: Real, from_gain: Real, mean: Complex) -> tuple[Real, Real]:
         """Returns whether the snapshot bore the belief out, and whether it showed a clear line against it."""
         machine, plan = self._machine, self._plan
         machine.wait()
@@ -95,7 +95,9 @@ class Lines:
         # Row 0 has the level around DC. That is at least the snapshot's own.
         from_dc = machine.read(Port.POWER).rough_inverse() * from_gain * (plan.entry_power * 16 * unit**2)
         tolerated = own * quietness * (plan.entries * TOLERATED) + from_dc * PLAUSIBLE
-        present = learning * ((line + self._removed.value).power() < self._limit)
+        # An offset shows in the mean as well, and a tone beside the line does not.
+        in_mean = line.power() < mean.power() * CLEAR + tolerated * CLEAR
+        present = learning * in_mean * ((line + self._removed.value).power() < self._limit)
         surprise = line - self.belief.expected([1])
         rejected = self._weigh(surprise, own + from_dc, tolerated, present)
         return present - rejected, rejected * (surprise.power() > own * CLEAR)

@@ -8,7 +8,6 @@ from tiadc.flags import Flag
 from tiadc.spec.estimator.plan import Plan
 
 LOCK_SHARE = 1 / 4  # of the noise, under which the expected error must fall. It may then rise to twice that.
-LOCK_ROUNDS = 2
 MISFIT = 1 / 8  # of the noise, by which the measurements may differ from the belief
 CATCHING_UP = 8  # the variances' growth in each round that they differ by more
 QUIETEST_BIAS = 1.5  # the quietest of many groups is this far under the noise
@@ -24,9 +23,7 @@ class Tracker:
         self._machine, self._plan = machine, plan
         self._images, self._lines = Images(machine, plan), Lines(machine, plan)
         self._images_overturned, self._lines_overturned = machine.cell(), machine.cell()
-        self._good_rounds, self._has_locked, self._disputed, self._lagging = (
-            machine.cell() for _ in range(4)
-        )
+        self._locked, self._has_locked, self._disputed, self._lagging = (machine.cell() for _ in range(4))
         self._suspect = machine.cell()
         self._remainders = [machine.cell(plan.channels) for _ in plan.quantities]
 
@@ -66,8 +63,12 @@ class Tracker:
         images.belief.account(taken)
         lines.account(taken)
         self._report_doubts()
+        # A line in the band needs twice the evidence, since the signal that covers it need not be Gaussian.
         self._propose(
-            [*lines.belief.propose(lines_settled), *images.belief.propose(images_settled, self._caution())]
+            [
+                *lines.belief.propose(lines_settled, self._mirrors()),
+                *images.belief.propose(images_settled, self._caution()),
+            ]
         )
 
     def _restart(self) -> tuple[Real, Real]:
@@ -92,10 +93,11 @@ class Tracker:
         self._has_locked.value = (self._has_locked.value + told * (limits[0] < 0.5)).at_most(1) * (
             1 - reacquire
         )
-        self._good_rounds.value *= 1 - moved
+        self._locked.value *= 1 - moved
 
         drifting = 1 - self._disputed.value  # or a signal that persists would win by waiting
-        images.belief.age(drifting, 1 + self._lagging.value * (CATCHING_UP - 1))
+        behind = self._lagging.value.at_least(images.near_misses.value * self._has_locked.value > 0)
+        images.belief.age(drifting, 1 + behind * (CATCHING_UP - 1))
         lines.belief.age(drifting)
         return moved, afresh
 
@@ -117,6 +119,7 @@ class Tracker:
         Returns whether each image, and each line, is settled.
         """
         machine, plan, images, lines = self._machine, self._plan, self._images, self._lines.belief
+        taken = machine.read(Port.TAKEN)
         measured = machine.read(Port.NOISE) * (
             QUIETEST_BIAS * plan.entry_power * plan.entries / plan.power_unit
         )
@@ -124,21 +127,22 @@ class Tracker:
         # A pulse is caught at its liveliest, but the noise is there all the time.
         average = (machine.read(Port.ROUND_LIVELINESS) + 1) * (DUTY_MARGIN * 2 / plan.blocks)
         duty = (average * (machine.read(Port.LIVELINESS) + 1).rough_inverse()).at_most(1)
-        image_error = (images.doubt.value + images.waiting.value) * duty * (1 / plan.power_unit)
+        image_error = (
+            (images.doubt.value + images.waiting.value * images.belief.left_pending(taken))
+            * duty
+            * (1 / plan.power_unit)
+        )
         error = (
-            (image_error + lines.doubt(0) + lines.pending[0].value.power()) * self._mirrors()
+            (image_error + lines.doubt(0) + lines.pending[0].value.power() * lines.left_pending(taken))
+            * self._mirrors()
         ).over_lanes()
         weak = images.power.value * (1 / plan.power_unit) < noise * FAINT
         disputed = self._disputed.value.over_lanes() > 0
 
-        was_locked = self._good_rounds.value > LOCK_ROUNDS - 0.5
-        good = (
-            (error < noise * LOCK_SHARE * (1 + was_locked))
-            * sound
-            * (1 - disputed.at_least(self._lagging.value))
-        )
-        self._good_rounds.value = (self._good_rounds.value + (1 - weak)).at_most(LOCK_ROUNDS) * good
-        locked = self._good_rounds.value > LOCK_ROUNDS - 0.5
+        was_locked = self._locked.value
+        good = (error < noise * LOCK_SHARE * (1 + was_locked)) * sound
+        good *= 1 - disputed.at_least(self._lagging.value)
+        locked = self._locked.value = good * was_locked.at_least(1 - weak)  # silence proves nothing
         self._has_locked.value = self._has_locked.value.at_least(locked)
 
         holding = (1 - learning).at_least(weak).at_least(disputed)

@@ -39,7 +39,7 @@ def least_beats(keys: Keys) -> int:
 
 def _with_defaults(settings: Settings) -> Settings:
     bits, channels = settings.adc.bits, settings.adc.channels
-    settings = settings.filled({"estimator.points": 1024 if channels < 32 else 2048})
+    settings = settings.filled({"estimator.points": 1024 if channels < 8 else 2048})
     settings = settings.filled(
         {
             "estimator.bands": max(settings.estimator.points // 64, 8),
