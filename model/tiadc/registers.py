@@ -60,7 +60,7 @@ class Cause(IntFlag):
 # The flag behind each cause, and whether it is the flag's rise that counts, or its fall.
 CAUSE_FLAGS = {
     Cause.LOCK_LOST: (Flag.LOCKED, False),
-    Cause.DISPUTED: (Flag(1 << 7), True),
+    Cause.DISPUTED: (Flag.DISPUTED, True),
     Cause.SATURATED: (Flag.SATURATED, True),
 }
 

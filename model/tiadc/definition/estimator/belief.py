@@ -7,6 +7,7 @@ from tiadc.definition.estimator.machine import Machine, Real, Value
 
 SIGNIFICANT = 12  # in variances. Noise alone gets this far once in some 10,000 tries.
 LIKELY = 3  # is enough for a settled belief, once the lanes together have shown that there is mismatch
+NEVER = 2.0**30  # times as much evidence
 STEP_DOUBT = 1 / 64  # a step may miss by an eighth, since the corrector is not quite linear in its words
 WIDENING = 4  # of the prior's variance, once a belief has been proved wrong
 
@@ -78,6 +79,14 @@ class Belief:
     def age(self, drifting: Real, growth: Value = 1) -> None:
         for d, drift, prior in zip(self._d, self._drifts, self._priors, strict=True):
             d.value = (d.value * growth + drifting * drift).at_most(WIDENING * prior)
+
+    def fade(self, suspect: Real) -> None:
+        """Forget a quarter of the evidence, unless it has been proven."""
+        fading = suspect * (1 - self._proven.value)
+        for d, pending, prior in zip(self._d, self.pending, self._priors, strict=True):
+            room = (prior - d.value) * (d.value < prior)
+            d.value += (d.value * (1 / 3)).at_most(room) * fading
+            pending.value *= 1 - fading * 0.25
 
     def expected(self, powers: Sequence[Value]) -> Complex:
         total = self.pending[0].value

@@ -84,7 +84,8 @@ class Images:
         # The weights count the image itself as noise. So a large one, which may be signal, is never strong
         # evidence.
         usual = sum(prior / reach**2 for prior, reach in zip(self.priors[:2], self.reach, strict=False))
-        noise = inverse * variance_unit + size * size * (SUSPICION / usual)
+        coherent = size * weight > plan.entry_power * NOISE_LIKE
+        noise = inverse * variance_unit + size * size * (SUSPICION / usual) * coherent
         belief.learn(self._distinct(factors), surprise, noise, accepted)
         self.misfit.value += (size * (variance + noise).rough_inverse() - 1) * present * (size < limit * MILD)
         self.near_misses.value += rejected * (size < variance * NEAR)

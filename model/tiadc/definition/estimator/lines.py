@@ -4,7 +4,7 @@ A snapshot measures a line well when the input leaves it clear. Under a signal, 
 sample can, and that is trusted as far as it has been steady from round to round.
 """
 
-from tiadc.definition.estimator.belief import Belief, Complex, ComplexCell
+from tiadc.definition.estimator.belief import NEVER, Belief, Complex, ComplexCell
 from tiadc.definition.estimator.images import PLAUSIBLE, TOLERATED
 from tiadc.definition.estimator.machine import Machine, Port, Real
 from tiadc.spec.estimator.plan import LINE_SOURCE, Plan
@@ -23,7 +23,7 @@ class Lines:
         self.belief = Belief(machine, [self.prior], [drift])
         self._mean, self._last_mean, self._removed = (ComplexCell(machine) for _ in range(3))
         self._level, self._scatter, self._rounds = (machine.cell() for _ in range(3))
-        self._against, self._support = machine.cell(), machine.cell()
+        self._against, self._support, self._from_level = (machine.cell() for _ in range(3))
 
     def read_means(self) -> None:
         machine = self._machine
@@ -94,6 +94,7 @@ class Lines:
         own = inverse * (plan.entry_power * unit**2)
         # Row 0 has the level around DC. That is at least the snapshot's own.
         from_dc = machine.read(Port.POWER).rough_inverse() * from_gain * (plan.entry_power * 16 * unit**2)
+        self._from_level.value = from_dc.at_least(self._from_level.value * 0.875)
         tolerated = own * quietness * (plan.entries * TOLERATED) + from_dc * PLAUSIBLE
         # An offset shows in the mean as well, and a tone beside the line does not.
         in_mean = line.power() < mean.power() * CLEAR + tolerated * CLEAR
@@ -117,6 +118,15 @@ class Lines:
         rejected = (surprise.power() > self.belief.doubt(0) * PLAUSIBLE + tolerated) * present
         self.belief.learn([1], surprise, noise, present - rejected)
         return rejected
+
+    def propose(self, settled: Real) -> list[Complex]:
+        """A line in the band needs twice the evidence, since the signal that covers it need not be Gaussian.
+
+        While a level at the input makes larger lines through an unknown gain, a first step could add to
+        those.
+        """
+        swamped = self.belief.pending[0].value.power() < self._from_level.value
+        return self.belief.propose(settled, 2 - self._machine.read(Port.LAST_LANE) + swamped * NEVER)
 
     def account(self, taken: Real) -> None:
         (step,) = self.belief.account(taken)

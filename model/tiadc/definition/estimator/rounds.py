@@ -46,6 +46,7 @@ class Rounds:
         self.rails = np.zeros((plan.interval + plan.latency) // plan.lanes, np.int8)
         self.flags = 0
         self.doubts = {f"{quantity.name}_doubt": 0 for quantity in plan.quantities}
+        self._bounds = {quantity.name: quantity.word.full for quantity in plan.quantities}
         self._findings: Findings | None = None
         self._verdict = int(Flag.HOLDING)
         self._events = LOADED if plan.initial_trust else 0
@@ -94,7 +95,7 @@ class Rounds:
             self._verdict = findings.flags
             for quantity, steps in zip(() if held else plan.quantities, findings.steps, strict=False):
                 stepped = (word + step for word, step in zip(words[quantity.name], steps[1:], strict=True))
-                loads[quantity.name] = [saturate(word, quantity.word.full) for word in stepped]
+                loads[quantity.name] = [saturate(word, self._bounds[quantity.name]) for word in stepped]
         first_channel = (self._first_channel - plan.latency) % plan.channels  # that of the output
         events, self._events = self._events | (bool(loads) * TAKEN), 0
         self._findings = self._survey(self.x, self.rails, events, self._trust, first_channel)

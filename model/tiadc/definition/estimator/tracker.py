@@ -1,6 +1,6 @@
 """One round's reasoning: from the measurements to steps for the estimates, their doubts, and a verdict."""
 
-from tiadc.definition.estimator.belief import WIDENING, Complex
+from tiadc.definition.estimator.belief import NEVER, WIDENING, Complex
 from tiadc.definition.estimator.images import Images
 from tiadc.definition.estimator.lines import Lines
 from tiadc.definition.estimator.machine import Job, Machine, Output, Port, Real
@@ -24,7 +24,7 @@ class Tracker:
         self._images, self._lines = Images(machine, plan), Lines(machine, plan)
         self._images_overturned, self._lines_overturned = machine.cell(), machine.cell()
         self._locked, self._has_locked, self._disputed, self._lagging = (machine.cell() for _ in range(4))
-        self._suspect = machine.cell()
+        self._suspicion = machine.cell()
         self._remainders = [machine.cell(plan.channels) for _ in plan.quantities]
 
     def start(self) -> None:
@@ -63,10 +63,9 @@ class Tracker:
         images.belief.account(taken)
         lines.account(taken)
         self._report_doubts()
-        # A line in the band needs twice the evidence, since the signal that covers it need not be Gaussian.
         self._propose(
             [
-                *lines.belief.propose(lines_settled, self._mirrors()),
+                *lines.propose(lines_settled),
                 *images.belief.propose(images_settled, self._caution()),
             ]
         )
@@ -88,6 +87,7 @@ class Tracker:
         afresh = told.at_least(self._images_overturned.value)
         limits = [limit(reach**2 / prior) for reach, prior in zip(images.reach, images.priors, strict=True)]
         images.belief.restart(afresh, limits, moved)
+        self._suspicion.value *= 1 - afresh
         offset_limit = limit(4.0 ** (plan.bits - 1) / lines.prior)
         lines.restart(told.at_least(self._lines_overturned.value), offset_limit, moved)
         self._has_locked.value = (self._has_locked.value + told * (limits[0] < 0.5)).at_most(1) * (
@@ -96,18 +96,25 @@ class Tracker:
         self._locked.value *= 1 - moved
 
         drifting = 1 - self._disputed.value  # or a signal that persists would win by waiting
-        behind = self._lagging.value.at_least(images.near_misses.value * self._has_locked.value > 0)
+        behind = self._lagging.value.at_least(images.near_misses.value > 0) * self._has_locked.value
         images.belief.age(drifting, 1 + behind * (CATCHING_UP - 1))
         lines.belief.age(drifting)
         return moved, afresh
 
     def _caution(self) -> Real:
-        """An input that has lately contradicted an image may also have misled it. Then the first step needs
-        more evidence, and must be sure to help on this very input."""
+        """An input that has lately contradicted an image may also have misled it.
+
+        Until that image's first step, its evidence then fades, since weak and false evidence would add up in
+        time. The step needs more evidence, and must be sure to help on this very input.
+        """
         images = self._images
-        self._suspect.value = images.contest.disputed.value.at_most(1).at_least(self._suspect.value * 0.5)
+        self._suspicion.value = images.contest.disputed.value.at_most(1).at_least(
+            self._suspicion.value * 0.75
+        )
+        suspect = self._suspicion.value > 0.1
+        images.belief.fade(suspect)
         unsure = images.waiting.value < images.doubt.value * CAUTION
-        return 1 + (self._suspect.value > 0.1) * (CAUTION - 1 + unsure * 2.0**30)
+        return 1 + suspect * (CAUTION - 1 + unsure * NEVER)
 
     def _mirrors(self) -> Real:
         """Each lane but the last stands for its mirror too."""

@@ -33,16 +33,17 @@ def least_beats(keys: Keys) -> int:
     band = max(measuring, 200 + 62 * terms, (50 + 59 * terms) * clocks + 20)
     folds = tracks.bit_length() - 1
     steps = channels * max(98 + 4 * terms + 13 * folds, (terms + 1) * (9 + folds) * clocks + 70)
-    before, after = means + 100 + (130 + 18 * terms) * clocks, 250 + (280 + 52 * terms) * clocks
+    before, after = means + 100 + (130 + 18 * terms) * clocks, 300 + (320 + 60 * terms) * clocks
     return int(max(transform, before) + measuring + bands * band + steps + after)
 
 
 def _with_defaults(settings: Settings) -> Settings:
     bits, channels = settings.adc.bits, settings.adc.channels
     settings = settings.filled({"estimator.points": 1024 if channels < 8 else 2048})
+    points = settings.estimator.points
     settings = settings.filled(
         {
-            "estimator.bands": max(settings.estimator.points // 64, 8),
+            "estimator.bands": max(points // 64, min(points // 16, 16)),
             "estimator.sample_bits": min(bits + 2, settings.stream.output_bits),
             "estimator.spectrum_bits": bits + 8,
             "estimator.noise": 2.0 ** max(bits - 12, 0),

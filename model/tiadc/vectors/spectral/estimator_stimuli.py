@@ -18,8 +18,8 @@ from tiadc.vectors.patterns import varied
 from tiadc.vectors.spectral.converters import mismatched_converter, true_loads
 
 RECOVERY_ROUNDS = 14
-# `core_rounds` has a round for each kind of input, or as many as fit in this. Short rounds make a fuller set.
-ROUNDS_BEATS, FEWEST_ROUNDS = 160_000, 8
+# `core_rounds` has a round for each scene while rounds are this short. Longer ones get the first few.
+SHORT_ROUND_BEATS, FEWEST_SCENES = 8192, 8
 
 
 def _with_status(spec: Spec, rounds: int) -> int:
@@ -27,13 +27,23 @@ def _with_status(spec: Spec, rounds: int) -> int:
     return rounds * spec.estimator.interval + (spec.frame.status_beats + 2) * spec.stream.lanes
 
 
+def _apart(spec: Spec, rng: Generator) -> list[float]:
+    """Four frequencies in separate bands, whose images lie as far as can be from them and from the lines."""
+    channels, band = spec.adc.channels, spec.corrector.band
+    choices = np.sort(rng.uniform(max(0.5 - band, 0.02), band, (4096, 4)))
+    places = np.sort(np.c_[choices, -choices, np.zeros(len(choices))] % (1 / channels))
+    gaps = np.diff(places, append=1 / channels).min(axis=1)
+    return list(choices[np.argmax(gaps * (np.diff(choices).min(axis=1) > (2 * band - 0.5) / 5))].tolist())
+
+
 def _recovery(spec: Spec, rng: Generator) -> Columns:
-    """Trusted values that are wrong, on four carriers: a dispute, the recovery from it, and a lock."""
+    """Trusted values that are wrong, on four tones: a dispute, the recovery from it, and a lock."""
     converter = replace(mismatched_converter(spec, rng, 0.1), noise=0.5)
     skew = np.add(converter.skew, spec.corrector.skew_range / 2 * (np.arange(converter.channels) % 2))
     offset = np.add(converter.offset, spec.loop.offset_range / 64 * (np.arange(converter.channels) == 1))
     events = true_loads(spec, replace(converter, skew=skew.tolist(), offset=offset.tolist()), 0)
-    signal = named("four carriers", spec.adc.nyquist_zone)
+    first, *others = (Tone(in_zone(f, spec.adc.nyquist_zone), 0.2, 7 * f) for f in _apart(spec, rng))
+    signal = sum(others, first)
     codes = converter.sample(signal, _with_status(spec, RECOVERY_ROUNDS), spec.adc.first_channel)
     return core_inputs(spec, [codes], [Event(0, "freeze", 0), *events])
 
@@ -153,7 +163,8 @@ def _rounds(spec: Spec, rng: Generator) -> Columns:
         script.wideband,
         script.tone,
     ]
-    for scene in scenes[: max(ROUNDS_BEATS * spec.stream.lanes // spec.estimator.interval, FEWEST_ROUNDS)]:
+    short = spec.estimator.interval <= SHORT_ROUND_BEATS * spec.stream.lanes
+    for scene in scenes if short else scenes[:FEWEST_SCENES]:
         scene()
     return core_inputs(spec, [*script.pieces, np.zeros(_with_status(spec, 1), np.int64)], script.events)
 
