@@ -133,6 +133,16 @@ def test_a_skew_that_a_low_tone_cannot_show_is_not_loaded():
     assert result.estimates.offset.any() and not result.estimates.skew.any()
 
 
+def test_the_unfrozen_core_learns_what_a_low_tone_could_not_show():
+    converter = Converter(8, offset=(0, 2, -1, 3), skew=(0, 0.01, -0.01, 0.01), noise=0.5)
+    spec = calibrate(converter.sample(Tone(0.0017, 0.85), 2048), 8, channels=4).spec
+    assert spec.estimator.trust < 5
+    result = Calibrator(spec.replace({"loop.freeze": False})).process(
+        converter.sample(Tone(0.3713, 0.85), 2**20)
+    )
+    assert result.skew == pytest.approx(converter.skew, abs=0.001)
+
+
 def test_a_skew_beyond_the_cascade_is_reported():
     codes = Converter(10, skew=(0, 0.4, 0, -0.1), noise=0.5).sample(Tone(0.1371, 0.8), 4096)
     warnings = warnings_of(calibrate(codes, 10, channels=4))

@@ -75,7 +75,10 @@ def estimate_rows(result: "Calibration") -> Rows:
     plan, names = result.plan, [name for name in LABELS if name in result.spec.frame.estimates]
 
     def cell(name: str, value: float) -> str:
-        sigma = max(float(np.max(getattr(plan.sigmas, name))), 1e-7)
+        quantity, sigma = result.spec.frame.estimates[name], float(np.max(getattr(plan.sigmas, name)))
+        if not result.records.tones:  # the estimator knows far more than the direct measurement
+            sigma = min(sigma, 10 * quantity.word.step / quantity.unit)
+        sigma = max(sigma, 1e-7)
         return f"{value:.{min(max(1 - math.floor(math.log10(sigma)), 2), 7)}f}"
 
     if result.spec.adc.channels > 2:

@@ -12,7 +12,7 @@ from tiadc_lab.calibration.convergence import Convergence
 from tiadc_lab.calibration.estimates import Estimates
 from tiadc_lab.calibration.plan import SIGNIFICANT, Plan, Reason, Request
 from tiadc_lab.calibration.records import Records
-from tiadc_lab.calibration.spectral.choice import choose_spec
+from tiadc_lab.calibration.spectral.choice import choose_spec, trust
 from tiadc_lab.calibration.spectral.evidence import quieter_db, supported_offsets
 from tiadc_lab.calibration.spectral.rehearsal import rehearse
 from tiadc_lab.calibration.survey import Survey
@@ -29,8 +29,8 @@ def fit_in_background(records: Records, request: Request) -> Plan:
     first, matched = surveys[0], surveys[0].measured.matched
     band = min(each.band[0] for each in surveys), max(each.band[1] for each in surveys)
 
-    def core_for(mismatch: Estimates, keys: Request) -> tuple[Spec, tuple[Reason, ...]]:
-        return choose_spec(mismatch, Estimates(*np.zeros_like(mismatch)), band, keys, [_ESTIMATOR])
+    def core_for(mismatch: Estimates, keys: Request, *settled: Reason) -> tuple[Spec, tuple[Reason, ...]]:
+        return choose_spec(mismatch, Estimates(*np.zeros_like(mismatch)), band, keys, [_ESTIMATOR, *settled])
 
     # A core that only holds loaded values still needs the estimator to find them.
     adapting = replace(request, settings={**request.settings, _ESTIMATOR.key: _ESTIMATOR.value})
@@ -47,7 +47,8 @@ def fit_in_background(records: Records, request: Request) -> Plan:
     estimates, source = (matched if widened and not loop.locked else found)._replace(offset=offsets), "loop"
     if not loop.locked and _direct_fit_knows_better(first, estimates):
         estimates, source = first.less_noise(first.measured), "fit"
-    spec, reasons = core_for(estimates, request)
+    bits = request["adc.bits"]
+    spec, reasons = core_for(estimates, request, *trust(bits, hidden / 2 ** (bits - 1) if loop.locked else 1))
     if first.veto or (source == "loop" and not _quietens(estimates.frozen_in(spec), surveys)):
         estimates, source = matched, "none"
     warnings = () if source == "fit" else tuple(_doubts(loop, hidden))

@@ -22,6 +22,16 @@ def skew_reach(zone: int) -> float:
     return math.floor(1e4 * MAX_CONTRACTION / (math.pi * zone)) / 1e4
 
 
+def trust(bits: int, doubt: float) -> list[Reason]:
+    """How far the unfrozen core may trust its first values, if that is less than usual.
+
+    `doubt` is their largest standard deviation: in samples, as a ratio, or as a share of full scale.
+    """
+    level = max(math.floor(-math.log2(2 * doubt)), 0) if doubt else bits + 1
+    why = "lowered, since the record shows the mismatch no better"
+    return [Reason("estimator.trust", level, why)] if level <= bits else []
+
+
 def choose_spec(
     found: Estimates, sigmas: Estimates, band: tuple[float, float], request: Request, settled: list[Reason]
 ) -> tuple[Spec, tuple[Reason, ...]]:

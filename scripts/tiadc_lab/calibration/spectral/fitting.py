@@ -7,7 +7,7 @@ import numpy as np
 from tiadc_lab.calibration.estimates import Estimates
 from tiadc_lab.calibration.plan import SIGNIFICANT, Plan, Reason, Request
 from tiadc_lab.calibration.records import Records
-from tiadc_lab.calibration.spectral.choice import choose_spec
+from tiadc_lab.calibration.spectral.choice import choose_spec, trust
 from tiadc_lab.calibration.spectral.response import Tones
 
 
@@ -22,7 +22,10 @@ def fit_to_tones(records: Records, request: Request) -> Plan:
     bands = np.array([each.band for each in records.usable.values()])
     band = float(bands.min()), float(bands.max())
     vetoed = any(each.veto for each in tones.surveys)
-    spec, reasons = choose_spec(measured, sigmas, band, request, [Reason("corrector.terms", terms, why)])
+    bits = request["adc.bits"]
+    doubt = max(sigmas.gain.max(), sigmas.skew.max(), sigmas.offset.max() / 2 ** (bits - 1))
+    settled = [Reason("corrector.terms", terms, why), *trust(bits, doubt)]
+    spec, reasons = choose_spec(measured, sigmas, band, request, settled)
     if vetoed or measured.distances(measured.matched, sigmas).max() < SIGNIFICANT:
         return Plan(spec, reasons, measured.matched, "none", measured, sigmas, None, ())
     # With further terms the rows trade against each other, and none may be dropped alone.
