@@ -199,7 +199,7 @@ class Estimator(Section):
         default=AUTO, ge=4, le=64, description="parts of the spectrum, each judged on its own"
     )
     interval: int = Field(
-        default=AUTO, ge=1024, le=1 << 22, description="samples in a round, which takes one snapshot"
+        default=AUTO, ge=1024, le=1 << 23, description="samples in a round, which takes one snapshot"
     )
     sample_bits: int = Field(default=AUTO, ge=6, le=20, description="width of a snapshot's samples")
     spectrum_bits: int = Field(default=AUTO, ge=12, le=28, description="width of the transform's words")
