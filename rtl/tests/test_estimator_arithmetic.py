@@ -1,4 +1,4 @@
-"""The tracker's arithmetic unit against the definition of its numbers."""
+"""The tracker's arithmetic unit, and the words that it writes, against the definition of its numbers."""
 
 import itertools
 import random
@@ -6,10 +6,13 @@ import random
 import pytest
 from amaranth.sim import Simulator
 
+from tiadc import Spec
+from tiadc.definition.arithmetic import saturate
 from tiadc.definition.estimator import reals
-from tiadc.definition.estimator.machine import Op
+from tiadc.definition.estimator.machine import Op, Output
 from tiadc.definition.estimator.reals import GREATEST_EXPONENT, LEAST_EXPONENT, MANTISSA_BITS
 from tiadc_rtl.blocks.estimator.arithmetic import CLOCKS, SUM_BITS, Arithmetic
+from tiadc_rtl.blocks.estimator.ports import WRITE_CLOCKS, Findings
 
 ZERO, HALF = (0, LEAST_EXPONENT), 1 << (MANTISSA_BITS - 2)
 EDGE_MANTISSAS = (HALF, HALF + 1, 2 * HALF - 1, -HALF - 1, -2 * HALF + 1, -2 * HALF)
@@ -87,3 +90,30 @@ def test_every_operation_on_every_edge():
     rng = random.Random(2)
     pairs = [*edge_pairs(), *(random_pair(rng) for _ in range(2000))]
     check(itertools.product(DEFINITIONS, pairs), rng)
+
+
+@pytest.mark.parametrize("bits", [6, 18])
+def test_a_step_of_any_size_is_added_to_its_word_and_saturates(bits):
+    plan = Spec.load("spectral-10", {"adc.bits": bits, "corrector.taps": 5}).plan
+    findings, rng = Findings(plan, 1), random.Random(3)
+    exponents = [LEAST_EXPONENT, *range(-26, 12), GREATEST_EXPONENT]
+
+    async def drive(context):
+        context.set(findings.index, 1)
+        for step in itertools.product(EDGE_MANTISSAS, exponents):
+            number, quantity = rng.choice(list(enumerate(plan.quantities)))
+            word = quantity.word.low if step[0] > 0 else quantity.word.high
+            context.set(getattr(findings, quantity.name)[0], word)
+            context.set(findings.result, {"mantissa": step[0], "exponent": step[1]})
+            context.set(findings.output, Output.STEP + number)
+            context.set(findings.writing, 1)
+            await context.tick()
+            context.set(findings.writing, 0)
+            await context.tick().repeat(WRITE_CLOCKS - 1)
+            expected = saturate(word + reals.whole(step), quantity.word.full)
+            assert context.get(getattr(findings, f"next_{quantity.name}")[0]) == expected, (step, word)
+
+    simulator = Simulator(findings)
+    simulator.add_clock(1e-6)
+    simulator.add_testbench(drive)
+    simulator.run()

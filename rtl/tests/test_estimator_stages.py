@@ -4,7 +4,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from amaranth import Cat, Fragment
+from amaranth import Cat, ClockDomain, Fragment
 from amaranth.sim import Simulator
 
 from tiadc import Spec
@@ -130,8 +130,11 @@ class Probes:
         assert found[: len(expected)] == expected
 
 
-def compare(plan, rounds, changes=(), signal="four carriers"):
-    """`changes` maps a frame to the controls that differ in it. The loop is open: steps change no sample."""
+def compare(plan, rounds, changes=(), signal="four carriers", stray_beats=0):
+    """`changes` maps a frame to the controls that differ in it. The loop is open: steps change no sample.
+
+    `stray_beats` of other samples come first, and then one clock of reset.
+    """
     codes = Converter.drawn(plan.bits, plan.channels, 0).sample(
         named(signal, plan.zone), rounds * plan.interval + plan.period
     )
@@ -139,7 +142,8 @@ def compare(plan, rounds, changes=(), signal="four carriers"):
     samples += np.random.default_rng(0).integers(1 << (plan.output_bits - plan.bits), size=len(codes))
     codes[plan.interval // 2 :: plan.interval + 7] = -(1 << (plan.bits - 1))
     estimator, model = Estimator(plan), Model(plan)
-    fragment = Fragment.get(estimator, None)
+    fragment, domain = Fragment.get(estimator, None), ClockDomain("sync")
+    fragment.add_domains(domain)
     probes, checked = Probes(fragment, model), []
     words = {each.name: [(-1) ** n * n for n in range(1, plan.channels)] for each in plan.quantities}
 
@@ -158,7 +162,17 @@ def compare(plan, rounds, changes=(), signal="four carriers"):
             for port, word in zip(getattr(estimator, name), row, strict=True):
                 context.set(port, word)
 
+    async def stray(context):
+        for n in range(0, stray_beats * plan.lanes, plan.lanes):
+            context.set(estimator.start, n % plan.period == 0)
+            context.set(Cat(estimator.samples), packed(samples[::-1][n : n + plan.lanes], plan.output_bits))
+            await context.tick()
+        context.set(domain.rst, 1)
+        await context.tick()
+        context.set(domain.rst, 0)
+
     async def stream(context):
+        await stray(context)
         for n in range(0, len(codes), plan.lanes):
             if n % plan.interval == 0 and n > plan.interval:
                 probes.check_registers(context)
@@ -177,6 +191,7 @@ def compare(plan, rounds, changes=(), signal="four carriers"):
                     assert context.get(getattr(estimator, name)) == word, (n, name)
 
     async def watch(context):
+        await context.negedge(domain.rst)
         await context.tick().repeat(plan.interval // plan.lanes)
         for index in range(1, rounds):
             await probes.check_round(context)
@@ -213,3 +228,10 @@ def test_controls_on_the_first_and_last_frame_of_a_round():
         7 * frames: {"first_channel": 1, "load": 1},
     }
     compare(plan, 9, changes, "chirp")
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("beat", [300, 750, 1500])  # in the transform, the scaler and the regression
+def test_a_reset_in_the_middle_of_a_round_leaves_no_trace(beat):
+    plan = small_plan({})
+    compare(plan, 2, stray_beats=plan.interval // plan.lanes + beat)
