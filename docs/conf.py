@@ -15,7 +15,7 @@ smartquotes = False  # it would turn the -- of an option into a dash
 default_role = "literal"  # docstrings put code in single backticks
 autodoc_member_order = "bysource"
 autodoc_typehints = "description"
-autodoc_typehints_description_target = "documented_params"
+autodoc_typehints_description_target = "documented"
 autodoc_preserve_defaults = True
 toc_object_entries_show_parents = "hide"
 
@@ -27,6 +27,7 @@ html_show_copyright = html_copy_source = False
 _PART = re.compile(r"^## (.*)\n((?:(?!## ).*\n)*)", re.MULTILINE)
 _ENTRY = re.compile(r"^\| \[([^\]]+)\]\(([\w-]+)\.(?:md|rst)\)", re.MULTILINE)
 _LINK_OUT = re.compile(r"\[([^\]]+)\]\((\.\./[^)]*)\)")
+_NAMED_BY_FILE = re.compile(r"\[[\w-]+\.md\]\(")
 
 
 def _contents(index: str) -> str:
@@ -41,6 +42,7 @@ def _contents(index: str) -> str:
 def _adapt(app: Sphinx, page: str, source: list[str]) -> None:
     # The built manual stands apart from the checkout, so a link to a file there becomes its plain name.
     source[0] = _LINK_OUT.sub(lambda link: link[1], source[0])
+    source[0] = _NAMED_BY_FILE.sub("[](", source[0])  # an empty text becomes the page's title
     if page == "index":
         source[0] += _contents(source[0])
 

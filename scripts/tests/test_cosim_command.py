@@ -5,6 +5,8 @@ import pytest
 from tiadc import Spec
 from tiadc.vectors import make_sets, write_set
 from tiadc_cli.options import load_spec
+from tiadc_cocotb.runner import regression
+from tiadc_cocotb.runner.verdict import Case
 from tiadc_rtl.export.verilog import core_verilog
 
 SMALL = ["--set", "corrector.taps=7", "--set", "corrector.skew_bits=8", "--set", "detector.hilbert_taps=7"]
@@ -107,3 +109,22 @@ def test_a_netlist_runs_whatever_its_suffix_and_whatever_is_in_any_path(
     monkeypatch.setattr("tempfile.tempdir", str(odd))
     outcome = cli("cosim", "--vectors", odd, "--rtl", odd / 'my "net".vg', "--sim", simulator.name, "-o", odd)
     assert outcome.status == 0, outcome.out + outcome.err
+
+
+@pytest.mark.parametrize(("chosen", "expected"), [("", {"verilator"}), ("--sim icarus", {"icarus"})])
+def test_the_estimators_long_sets_go_to_icarus_only_on_request(
+    cli, icarus, verilator, monkeypatch, chosen, expected
+):
+    def simulate(design, folders, simulator, *arguments, **options):
+        return [Case(simulator.name, "core", "plays", folder.name, 0, None) for folder in folders], []
+
+    monkeypatch.setattr(regression, "simulate", simulate)
+    monkeypatch.setattr(regression, "core_design", lambda *arguments: None)
+    sets = ["--only", "core_tone", "--only", "core_rounds"]
+    small = ["--set", "estimator.points=128", "--set", "loop.period=128"]
+    facts = cli("cosim", "spectral-10", *small, *sets, *chosen.split(), "--json").json
+    assert {case["simulator"] for case in facts["cases"] if case["vectors"] == "core_rounds"} == expected
+    assert {case["simulator"] for case in facts["cases"] if case["vectors"] == "core_tone"} == expected | {
+        "icarus"
+    }
+    assert facts["verilator_only"] == ([] if chosen else ["core_rounds"])

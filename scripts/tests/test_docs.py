@@ -4,6 +4,7 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from tiadc.spec.summary import key_table
@@ -61,6 +62,15 @@ def test_the_python_examples_run():
     exec("\n".join(blocks("python.md", "python")), names)
     assert names["result"].skew == pytest.approx([0, 0.01], abs=3e-4)
     assert len(names["values"]) == 2001
+
+
+@pytest.mark.parametrize("page", ["corrector.md", "measuring.md", "signals.md", "captures.md"])
+def test_the_other_python_examples_run(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    np.savetxt("scope.csv", np.rint(100 * np.sin(0.7 * np.arange(500))), "%d", header="CH1", comments="")
+    examples = blocks(page, "python")
+    assert examples
+    exec("\n".join(examples), {})
 
 
 @pytest.mark.parametrize("page", ["spec.md", "vectors.md"])

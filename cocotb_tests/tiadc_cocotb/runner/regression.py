@@ -20,13 +20,14 @@ from tiadc_cocotb.runner.verdict import Case, Report
 
 JUNIT_FILE = "results.xml"
 LEDGER_OWNER = "cosim"
+ICARUS_BEATS = 20_000  # it takes some hundreds of beats a second through a core with the spectral estimator
 
 _Sets = dict[Path, VectorSet]
 
 
 def cosimulate(
     source: Spec | Path,
-    simulators: Iterable[str] = SIMULATORS,
+    simulators: Iterable[str] | None = None,
     *,
     rtl: Path | None = None,
     only: Sequence[str] = (),
@@ -40,8 +41,10 @@ def cosimulate(
     With `rtl`, the core's sets run on that file in place of the generated core. `only` chooses sets as
     `make_sets` does. `directory` receives JUnit XML, logs and, with `waves`, waveforms. A mismatch is in
     the report; bad input, a missing simulator and a file that does not compile raise.
+
+    With no `simulators` named, both run, but the spectral estimator's long sets are left to Verilator.
     """
-    found = [find_simulator(name) for name in dict.fromkeys(simulators)]
+    found = [find_simulator(name) for name in dict.fromkeys(SIMULATORS if simulators is None else simulators)]
     checked_seed(seed)
     if waves and not directory:
         raise InputError("waveforms need a folder to go into. Give `directory`.")
@@ -49,14 +52,22 @@ def cosimulate(
     with delivery as stage, scratch_directory("cosim") as scratch:
         groups = _groups(_choose_sets(source, only, seed, bool(rtl), scratch / "vectors"))
 
+        every = {folder: each for sets in groups.values() for folder, each in sets.items()}
+        spared = {
+            folder: each.name for folder, each in every.items() if simulators is None and _is_slow(each)
+        }
+
         def run(title: str, design: Design, simulator: Simulator) -> tuple[list[Case], list[Path]]:
             label = f"{simulator.name}-{title}"
             keep = stage / label if stage else None
-            folders = list(groups[title])
+            left_out = spared if simulator.name == "icarus" else {}
+            played = {folder: each for folder, each in groups[title].items() if folder not in left_out}
+            if not played:
+                return [], []
             cases, kept = simulate(
-                design, folders, simulator, scratch / label, seed=seed, waves=waves, keep=keep
+                design, list(played), simulator, scratch / label, seed=seed, waves=waves, keep=keep
             )
-            cases += _unplayed(groups[title], cases, simulator.name)
+            cases += _unplayed(played, cases, simulator.name)
             progress(f"{label}: {sum(case.passed for case in cases)} of {len(cases)} passed")
             return cases, kept
 
@@ -80,10 +91,14 @@ def cosimulate(
 
         names = [JUNIT_FILE, *(path.name for _, kept in results for path in kept)]
         files = [directory / name for name in names] if directory else []
-        report = Report([case for cases, _ in results for case in cases], files)
+        report = Report([case for cases, _ in results for case in cases], files, tuple(spared.values()))
         if stage:
             write_text(stage / JUNIT_FILE, report.junit())
     return report
+
+
+def _is_slow(vectors: VectorSet) -> bool:
+    return vectors.spec.loop.estimator == "spectral" and vectors.beats > ICARUS_BEATS
 
 
 def _choose_sets(

@@ -26,6 +26,7 @@ class Case:
 class Report:
     cases: list[Case]
     files: list[Path]  # JUnit XML, logs and waveforms
+    verilator_only: tuple[str, ...] = ()  # sets that would have taken Icarus too long
 
     @property
     def failures(self) -> list[str]:
@@ -54,6 +55,7 @@ class Report:
             "failures": self.failures,
             "cases": [asdict(case) for case in self.cases],
             "files": self.files,
+            "verilator_only": self.verilator_only,
         }
 
     def text(self) -> str:
@@ -61,6 +63,9 @@ class Report:
         for simulator, cases in self._by_simulator().items():
             good = sum(case.passed for case in cases)
             lines.append(f"{simulator}: {good} passed, {len(cases) - good} failed")
+        if self.verilator_only:
+            names = ", ".join(self.verilator_only)
+            lines.append(f"Only Verilator played the long sets ({names}). `--sim icarus` plays them too.")
         return "\n".join(lines)
 
     def junit(self) -> str:

@@ -103,7 +103,7 @@ def command(
     result = api.cosim(
         None if vectors else load_spec(source, settings),
         directory,
-        simulators=simulators or SIMULATORS,
+        simulators=simulators or None,
         vectors=vectors,
         rtl=rtl,
         only=only,

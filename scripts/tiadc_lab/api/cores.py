@@ -131,7 +131,7 @@ def cosim(
     spec: Spec | PathName | None = None,
     directory: PathName | None = None,
     *,
-    simulators: Sequence[str] = ("icarus", "verilator"),
+    simulators: Sequence[str] | None = None,
     vectors: PathName | None = None,
     rtl: PathName | None = None,
     only: Sequence[str] = (),
@@ -145,7 +145,8 @@ def cosim(
 
     :param spec: A spec, the name of a preset, or a spec file.
     :param directory: Receives JUnit XML, the logs and any waveforms.
-    :param simulators: ``"icarus"``, ``"verilator"`` or both.
+    :param simulators: ``"icarus"``, ``"verilator"`` or both. The default is both, with the spectral
+        estimator's long sets under Verilator alone.
     :param vectors: A folder of stored sets to play, in place of `spec`. Each carries its own spec.
     :param rtl: A Verilog file to test in place of the generated core.
     :param only: The sets to play; ``"core"`` is all the core's.
@@ -160,7 +161,7 @@ def cosim(
         raise InputError("give either a spec or `vectors`, a folder of stored sets.")
     report = cosimulate(
         source,
-        as_names(simulators),
+        None if simulators is None else as_names(simulators),
         rtl=as_path(rtl),
         only=as_names(only),
         seed=seed,
