@@ -12,7 +12,8 @@ from tiadc.vectors.core_inputs import core_inputs
 from tiadc.vectors.hexfile import Columns
 from tiadc.vectors.patterns import varied
 
-ROUNDS = 12
+ROUNDS = 6
+MAX_OVERFLOW_BEATS = 24_000  # long frames get a selection of the words
 ALL_BYTES = 0b1111
 
 
@@ -70,9 +71,7 @@ def _round(script: _Script, index: int) -> None:
     spec, rng = script.spec, script.rng
     for register in script.of("copy"):
         word = spec.frame.estimates[register.subject].word
-        # A lone bit above the word leaves the test for overflow nothing else to go by.
-        beyond = (1 << int(rng.integers(word.bits - 1, DATA_BITS - 1))) ^ -int(rng.integers(2))
-        script.write(register.address, beyond if index % 3 == 2 else int(varied(rng, word, 1)[0]))
+        script.write(register.address, int(varied(rng, word, 1)[0]))
     for register in script.of("control"):
         setting = spec.frame.settings[register.subject]
         unusual = rng.random() < 0.25
@@ -80,13 +79,27 @@ def _round(script: _Script, index: int) -> None:
     loads = [load_bit(name) for name in spec.frame.estimates if index < 3 or rng.random() < 0.7]
     script.command(sum(loads) | (script.word() & ~0xFF if index % 2 else 0))
     script.await_frame()
-    script.read("reading", "copy")
+    script.read()
     script.command(Command.CAPTURE)
     script.read("status", "copy")
     for register in script.of("causes", "enables"):
         script.read("causes")
         script.write(register.address, script.word())
         script.read("causes")
+
+
+def _overflows(script: _Script) -> None:
+    """Loads with one bit unlike the sign, which leave the test for overflow nothing else to go by."""
+    spec = script.spec
+    shortest = min(quantity.word.bits for quantity in spec.frame.estimates.values())
+    words = [(1 << bit) ^ sign for bit in range(shortest - 2, DATA_BITS - 1) for sign in (0, -1)]
+    copies = list(script.of("copy"))
+    frames = MAX_OVERFLOW_BEATS // max(spec.frame_beats, len(copies))
+    for word in script.rng.permutation(words)[: max(frames, 2)].tolist():
+        for register in copies:
+            script.write(register.address, word)
+        script.command(sum(map(load_bit, spec.frame.estimates)))
+        script.rows += [{}] * (1 + -len(script.rows) % spec.frame_beats)
 
 
 def _lone_writes(script: _Script) -> None:
@@ -111,6 +124,7 @@ def bus_stimulus(spec: Spec, rng: Generator) -> Columns:
     _bytes(script)
     for index in range(ROUNDS):
         _round(script, index)
+    _overflows(script)
     _lone_writes(script)
 
     # Stretches of noise at every level, so that the flags come and go.
