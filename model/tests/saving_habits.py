@@ -135,7 +135,6 @@ def with_other_lines(rng, lines, separator, counted, saved, habit):
         saved.damaged = True
     elif habit("blank row", 0.1):
         lines.insert(inside, "")
-        saved.cures["blank_rows"] = "skip"
     elif habit("comment", 0.1):
         lines.insert(inside, "# second buffer")
     titles = ["Prüfung 3", f"Model{separator}XY1234", "", f"Gain{separator}3{separator}dB", "# saved by hand"]

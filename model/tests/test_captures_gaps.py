@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 from tiadc.captures import read_capture
+from tiadc.captures.blanks import judge
+from tiadc.captures.source import Blanks, Source
 from tiadc.converter import Converter
 from tiadc.errors import InputError
 from tiadc.signals import Tone
@@ -83,12 +85,20 @@ def test_a_cleared_sample_is_found_among_regular_blanks(read):
         read("" if n == 900 else f"{code}" + "\n" * (n % 256 == 255) for n, code in enumerate(CODES))
 
 
-@pytest.mark.parametrize("codes", [CODES, NOISE])
-def test_an_empty_row_that_nothing_explains_needs_the_option(read, codes):
-    lines = [*codes[:777], "", *codes[777:]]
-    with pytest.raises(InputError, match=r"line 778 is empty.*--blank-rows skip"):
-        read(lines)
-    assert read(lines, blank_rows="skip").codes().tolist() == codes
+def warned(capture):
+    return "channels are swapped" in " ".join(capture.assumptions)
+
+
+@pytest.mark.parametrize(("codes", "doubt"), [(CODES, False), (NOISE, True)])
+def test_an_empty_row_is_passed_over_with_a_warning_if_nothing_decides(read, codes, doubt):
+    capture = read([*codes[:777], "", *codes[777:]])
+    assert (capture.codes().tolist(), warned(capture)) == (codes, doubt)
+
+
+def test_a_seam_between_two_records_is_no_cleared_sample(read):
+    codes = CODES[:777] + CODES[1203:]
+    capture = read([*codes[:777], "", *codes[777:]])
+    assert (capture.codes().tolist(), warned(capture)) == (codes, True)
 
 
 def test_layout_and_counters_leave_no_doubt(read):
@@ -99,4 +109,45 @@ def test_layout_and_counters_leave_no_doubt(read):
         read([*NOISE[:777], "", "# second block", *NOISE[777:]]),
         read(["n,x", *counted[:777], ",", *counted[777:]]),
     ):
-        assert capture.codes().tolist() == NOISE
+        assert (capture.codes().tolist(), warned(capture)) == (NOISE, False)
+
+
+def pairs(layout):
+    return [layout(*pair) for pair in zip(CODES[::2], CODES[1::2], strict=True)]
+
+
+@pytest.mark.parametrize(
+    ("lines", "options"),
+    [
+        (["X"] * 40 + CODES, {}),
+        (pairs("{},{}".format), {"channels": 2}),
+        (pairs("{1},{0}".format), {"channels": 2, "order": "reverse"}),
+        (pairs(lambda early, late: f"{late % 65536:04x}{early % 65536:04x}"), {"lanes": 2, "radix": "hex"}),
+        (["data,valid", *(row for code in CODES for row in (f"{code},1", "0,0"))], {}),
+    ],
+    ids=["unfilled start", "columns", "order", "lanes", "handshake"],
+)
+def test_a_blank_is_judged_at_its_place_among_the_samples(read, lines, options):
+    capture = read([*lines[:777], "", *lines[777:]], **options)
+    assert (capture.codes().tolist(), capture.warnings) == (CODES, ())
+    assert "runs on unbroken" in " ".join(capture.assumptions)
+    with pytest.raises(InputError, match="line 778 is empty"):
+        read([*lines[:777], "", *lines[778:]], **options)
+
+
+def test_a_cleared_sample_in_noise_is_among_the_warnings(read):
+    (warning,) = read([*NOISE[:777], "", *NOISE[778:]]).warnings
+    assert warning.startswith("Nothing shows whether a sample was lost at blank line 778.")
+
+
+def test_only_a_stretch_about_a_blank_is_looked_at():
+    spans = []
+
+    def tone(start, stop):
+        spans.append((start, stop))
+        return np.rint(400 * np.sin(0.6365 * np.arange(start, stop)))
+
+    place = np.array([7_000_000])
+    notes = judge(Source(10_000_000, tone, blanks=Blanks(place, place + 1, np.array([1]))), np.asarray)
+    assert notes == ["The signal runs on unbroken across the blank lines."]
+    assert np.abs(np.array(spans) - place).max() < 10_000

@@ -92,7 +92,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(read, content, option, se
 
 
 def test_blank_lines_inside_the_record_are_reported(read):
-    capture = read(table({5: "8\n"}, "{code}"), blank_rows="skip")
+    capture = read(table({5: "8\n"}, "{code}"))
     assert capture.codes().tolist() == CODES
     assert "line 7" in " ".join(capture.assumptions)
 

@@ -50,7 +50,6 @@ _OPTIONS: dict[str, dict[str, Any]] = {
     "justify": {"metavar": "left|right", "help": "Where a code sits in a wider word."},
     "decimal": {"metavar": "point|comma", "help": "Decimal mark of a text file."},
     "skip": {"type": int, "metavar": "N", "help": "Lines of text, or bytes of raw binary, to skip first."},
-    "blank_rows": {"metavar": "refuse|skip", "help": "What to do with an empty row among the samples."},
 }
 
 

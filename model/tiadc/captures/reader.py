@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from tiadc.captures.binary import read_array
+from tiadc.captures.blanks import judge
 from tiadc.captures.capture import Capture
 from tiadc.captures.formats import open_source
 from tiadc.captures.integers import integer_scale
@@ -16,7 +17,6 @@ from tiadc.captures.order import in_bit_order, in_time_order
 from tiadc.captures.rates import settle_rate
 from tiadc.captures.request import (
     BIT_ORDERS,
-    BLANK_ROWS,
     BYTE_ORDERS,
     CODINGS,
     DECIMAL_MARKS,
@@ -50,7 +50,6 @@ def read_capture(
     skip: int = 0,
     lanes: int | None = None,
     default_bits: int | None = None,
-    blank_rows: str | None = None,
     order: str | Sequence[int] | None = None,
     byte_order: str | None = None,
     bit_order: str | None = None,
@@ -76,7 +75,6 @@ def read_capture(
         skip=skip,
         lanes=lanes,
         default_bits=default_bits,
-        blank_rows=spelling("blank-rows", blank_rows, BLANK_ROWS),
         order=sample_order(listed(order)),
         byte_order=spelling("byte-order", byte_order, BYTE_ORDERS),
         bit_order=spelling("bit-order", bit_order, BIT_ORDERS),
@@ -107,7 +105,7 @@ def _read(path: Path, source: Source, request: Request) -> Capture:
     source, seen, scale = _decode_apart(source, request) if source.parts else _decode(source, request)
     bits, width_note = _width(source, seen, scale, request)
     fs, rate_notes = settle_rate(source, request.fs)
-    notes = [*source.notes, *scale.notes]
+    notes = [*source.notes, *judge(source, scale.values), *scale.notes]
     if not scale.on_grid:
         notes.append("The core takes them rounded to whole codes; measurements keep the fractions.")
     if bits > WIDEST and source.bit_patterns and not (request.lanes or request.bits):

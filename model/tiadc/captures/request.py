@@ -24,7 +24,6 @@ RADIXES = {
     **dict.fromkeys(["oct", "octal", "8"], "oct"),
 }
 SIDES = {"left": "left", "right": "right"}
-BLANK_ROWS = {"skip": "skip", "refuse": "refuse"}
 REVERSE = "reverse"
 BYTE_ORDERS = {"normal": "normal", "swapped": "swapped", "swap": "swapped"}
 BIT_ORDERS = {
@@ -50,7 +49,6 @@ class Request:
     skip: int = 0
     lanes: int | None = None
     default_bits: int | None = None
-    blank_rows: str | None = None
     order: tuple[int, ...] | str | None = None
     byte_order: str | None = None
     bit_order: str | None = None

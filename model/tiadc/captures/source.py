@@ -22,6 +22,14 @@ class Rate(NamedTuple):
     of_rows: bool = False  # surely, as a clock's is. A header may mean rows or samples.
 
 
+class Blanks(NamedTuple):
+    """The runs of blank lines that may stand for lost rows."""
+
+    rows: Numbers  # how many rows of samples come before each
+    lines: Numbers  # where each starts in the file
+    sizes: Numbers  # in lines
+
+
 @dataclass
 class Source:
     """Samples in time order, with what the file says about them."""
@@ -41,6 +49,7 @@ class Source:
     coding: str | None = None  # if the format fixes it
     valid_bits: int | None = None  # the top bits of each word, if the format says that they are the code
     bit_columns: bool = False  # each word was joined from nameless columns, the first one highest
+    blanks: Blanks | None = None
 
     def words(self, start: int, stop: int) -> Numbers | None:
         """The numbers as exact integers, if they are."""

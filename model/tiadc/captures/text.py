@@ -10,7 +10,7 @@ from typing import IO
 import numpy as np
 
 from tiadc.captures.bit_columns import bit_buses
-from tiadc.captures.blanks import refuse_unexplained
+from tiadc.captures.blanks import unexplained
 from tiadc.captures.cells import exact_word, no_number, padded_bits, printed_bits
 from tiadc.captures.clock import last_digit, time_base
 from tiadc.captures.columns import Column, choose_columns
@@ -89,8 +89,7 @@ def _samples(grid: Grid, request: Request) -> Source:
         source.notes.append(
             f"Passed over {gaps} blank or comment line(s), from line {first}, as holding no sample."
         )
-        if request.blank_rows != "skip":
-            refuse_unexplained(grid.lines, grid.comments, counter, span)
+        source.blanks = unexplained(grid.lines, grid.comments, counter, span, moved)
     return source
 
 
