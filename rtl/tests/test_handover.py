@@ -149,12 +149,13 @@ def run_driver(spec, codes, lock_us, verilator, folder):
     ("preset", "keys", "signal"),
     [
         ("full-10", {"detector.hilbert": "three-tap", "loop.period": 256}, "low tone"),
+        pytest.param("spectral-10", {"adc.channels": 4}, "four carriers", marks=pytest.mark.long),
     ],
 )
 def test_the_driver_works_the_verilated_core(preset, keys, signal, verilator, tmp_path):
     spec = Spec.load(preset, keys)
     converter = Converter.drawn(spec.adc.bits, spec.adc.channels, seed=1)
-    said = run_driver(spec, converter.sample(SIGNALS[signal], 1 << 20), 20_000, verilator, tmp_path)
+    said = run_driver(spec, converter.sample(SIGNALS[signal], 1 << 22), 20_000, verilator, tmp_path)
     reacquires = "reacquire" in spec.frame.strobes
     assert {name: words[0] for name, words in said.items() if name != "reacquired_in_us"} == {
         "start_with_no_core": WRONG_CORE,

@@ -90,9 +90,12 @@ def test_bad_arguments_are_refused_before_any_work(cli, small):
 
 
 @pytest.mark.long
-@pytest.mark.parametrize(("preset", "lanes", "least_mhz"), [("paper-10", 2, 130), ("full-10", 8, 125)])
-def test_timing_closes(preset, lanes, least_mhz):
-    result = synthesise(Spec.load(preset, {"stream.lanes": lanes}))
+@pytest.mark.parametrize(
+    ("preset", "channels", "lanes", "least_mhz"),
+    [("paper-10", 2, 2, 130), ("full-10", 2, 8, 125), ("spectral-10", 4, 16, 125)],
+)
+def test_timing_closes(preset, channels, lanes, least_mhz):
+    result = synthesise(Spec.load(preset, {"adc.channels": channels, "stream.lanes": lanes}))
     assert result.fmax_mhz >= least_mhz, result.critical_path
 
 

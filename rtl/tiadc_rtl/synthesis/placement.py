@@ -14,6 +14,8 @@ from tiadc_rtl.synthesis.yowasp import run_tool
 SPEED_GRADE = 8
 # The placer works hardest on paths that miss this.
 _GOAL_MHZ = 150
+# With its defaults, the placer leaves a multiplier's registers far from it.
+_PLACER_OPTIONS = ["--placer-heap-timingweight", "30", "--placer-heap-critexp", "3"]
 # A fuller fabric may never route.
 _FABRIC_SHARE = 0.85
 
@@ -105,7 +107,7 @@ def pack(netlist: Path) -> dict[str, int]:
 
 def place_and_route(netlist: Path, device: Device, seed: int) -> tuple[float, CriticalPath, str]:
     """Fmax of the sample clock in MHz, the path that sets it, and nextpnr's log."""
-    options = ["--freq", str(_GOAL_MHZ), "--timing-allow-fail", "--seed", str(seed)]
+    options = ["--freq", str(_GOAL_MHZ), "--timing-allow-fail", "--seed", str(seed), *_PLACER_OPTIONS]
     report, log = _nextpnr(netlist, device, options)
     within = [each for each in report["critical_paths"] if each["from"] == each["to"] != "<async>"]
     paths = [each["path"] for each in within if "s_axil" not in each["from"]]
