@@ -13,7 +13,6 @@ CATCHING_UP = 8  # the variances' growth in each round that they differ by more
 QUIETEST_BIAS = 1.5  # the quietest of many groups is this far under the noise
 CAUTION = 4
 SETTLED = 4  # times the noise
-DUTY_MARGIN = 2
 FAINT = 8  # times the noise, under which an input has nothing to teach
 ROUNDER = 3 * 2.0**15  # a number near this has no fraction bits
 
@@ -132,7 +131,7 @@ class Tracker:
         )
         noise = measured.at_most(plan.noise**2)
         # A pulse is caught at its liveliest, but the noise is there all the time.
-        average = (machine.read(Port.ROUND_LIVELINESS) + 1) * (DUTY_MARGIN * 2 / plan.blocks)
+        average = (machine.read(Port.ROUND_LIVELINESS) + 1) * (2 / plan.blocks)
         duty = (average * (machine.read(Port.LIVELINESS) + 1).rough_inverse()).at_most(1)
         image_error = (
             (images.doubt.value + images.waiting.value * images.belief.left_pending(taken))

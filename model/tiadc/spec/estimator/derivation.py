@@ -29,7 +29,7 @@ def least_beats(keys: Keys) -> int:
     clocks = tracks // ways(channels)  # for each instruction
     transform = points // 2 * (points.bit_length() + 2) + 16 * points.bit_length() + 64
     means = channels * (56 + 4 * tracks) + keys["stream.latency"] // keys["stream.lanes"]
-    measuring = (tracks + 1) * (points // bands + 2) + 30 + 7 * clocks
+    measuring = (tracks + 1) * (points // bands + 2) + 24 + 6 * clocks
     band = max(measuring, 200 + 62 * terms, (48 + 60 * terms) * clocks + 20)
     folds = tracks.bit_length() - 1
     steps = channels * max(98 + 4 * terms + 13 * folds, (terms + 1) * (9 + folds) * clocks + 70)
