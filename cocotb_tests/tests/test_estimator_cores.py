@@ -8,7 +8,7 @@ from tiadc.captures import read_capture
 from tiadc.vectors import capture_set, make_sets, write_set
 from tiadc_cocotb.runner.regression import cosimulate
 
-SMALL = {"estimator.points": 256, "loop.period": 128, "corrector.taps": 5, "control.registers": False}
+SMALL = {"estimator.points": 256, "loop.period": 128, "control.registers": False}
 SHAPES = {
     "two channels": SMALL,
     "four channels, two lanes": SMALL | {"adc.channels": 4, "stream.lanes": 2, "estimator.points": 512},

@@ -161,7 +161,7 @@ def test_a_stepped_tone_teaches_the_bandwidth():
 
 def test_with_no_contrast_white_input_teaches_the_gain():
     spec = Spec.load("spectral-10", {"estimator.contrast": 0.0, "estimator.points": 128, "loop.period": 128})
-    x = np.random.default_rng(6).normal(0, 80, 600 * spec.estimator.interval // 2 * 2).reshape(-1, 2)
+    x = np.random.default_rng(6).normal(0, 80, 1500 * spec.estimator.interval // 2 * 2).reshape(-1, 2)
     result = Calibrator(spec).process(np.rint(x * [1, 1.05]).clip(-511, 510).astype(np.int16).ravel())
     assert result.gain[1] == pytest.approx(1.05, abs=0.02)
 

@@ -192,7 +192,7 @@ def test_the_kernel_equals_the_definition_however_its_input_is_cut(keys):
     [
         ("spectral-10", {}, "7215a0d7"),
         ("spectral-12", {"adc.channels": 4}, "d4ea0a21"),
-        ("spectral-14", {"adc.channels": 8, "stream.lanes": 2, "corrector.terms": 4}, "ab03d36a"),
+        ("spectral-14", {"adc.channels": 8, "stream.lanes": 2, "corrector.terms": 4}, "8855430f"),
     ],
 )
 def test_a_core_keeps_its_bits(preset, keys, pin):

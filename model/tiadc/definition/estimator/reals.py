@@ -77,4 +77,6 @@ def whole(a: Number) -> int:
 def constant(value: float) -> Number:
     """A positive value or zero, as an instruction holds it. It is not normal yet."""
     exponent = max(math.frexp(value)[1] - CONSTANT_MANTISSA_BITS, -(1 << (CONSTANT_EXPONENT_BITS - 1)))
+    if exponent >= 1 << (CONSTANT_EXPONENT_BITS - 1):
+        raise ValueError(f"{value} is too large for an instruction")
     return min(round(value * 2.0**-exponent), (1 << CONSTANT_MANTISSA_BITS) - 1), exponent

@@ -162,7 +162,7 @@ class Tracker:
         doubts = [self._lines.belief.doubt(0), *map(images.doubt, range(len(self._plan.terms)))]
         mirrors = self._mirrors()
         for number, (doubt, quantity) in enumerate(zip(doubts, self._plan.quantities, strict=True)):
-            variance = (doubt * mirrors).over_lanes() * (2 / quantity.step**2)
+            variance = (doubt * mirrors).over_lanes() * (2 / abs(quantity.step)) * (1 / abs(quantity.step))
             self._machine.write(Output.DOUBT + number, variance.at_least(0.5))
 
     def _propose(self, proposals: list[Complex]) -> None:

@@ -30,7 +30,7 @@ def least_beats(keys: Keys) -> int:
     transform = points // 2 * (points.bit_length() + 2) + 16 * points.bit_length() + 64
     means = channels * (56 + 4 * tracks) + keys["stream.latency"] // keys["stream.lanes"]
     measuring = (tracks + 1) * (points // bands + 2) + 24 + 6 * clocks
-    band = max(measuring, 200 + 62 * terms, (48 + 60 * terms) * clocks + 20)
+    band = max(measuring, 200 + 62 * terms, (46 + 63 * terms) * clocks + 20)
     folds = tracks.bit_length() - 1
     steps = channels * max(98 + 4 * terms + 13 * folds, (terms + 1) * (9 + folds) * clocks + 70)
     before, after = means + 100 + (130 + 18 * terms) * clocks, 300 + (320 + 60 * terms) * clocks

@@ -144,6 +144,7 @@ def _rounds(spec: Spec, rng: Generator) -> Columns:
         script.tone,
         script.wideband,
         script.tone,
+        lambda: script.touching(1),
         lambda: script.held("bypass"),
         lambda: script.tone(0),
         script.pulses,
