@@ -1,12 +1,15 @@
 """Cores of the spectral family equal their model, with lanes above, at and below the channels."""
 
 import pytest
+from amaranth.back import rtlil
 from cosim_cases import edited_core
 
 from tiadc import Spec
+from tiadc.registers import register_map
 from tiadc.vectors import set_names
 from tiadc_cocotb.campaigns.soak import soak
 from tiadc_cocotb.runner.regression import cosimulate
+from tiadc_rtl.core.bus import Bus
 
 LOADED = {"loop.estimator": "none", "loop.period": 64}
 # Every block and every estimate, around short filters.
@@ -30,6 +33,11 @@ def assert_passes(spec, simulators, names):
 def test_a_small_core_and_its_blocks_equal_the_model():
     spec = Spec.load("spectral-12", SMALL)
     assert_passes(spec, ["icarus"], ["values", "commutator", "weights", "subtractor_1", "core_controls"])
+
+
+def test_the_largest_register_map_can_be_elaborated():
+    registers = register_map(Spec.load("spectral-12", {"adc.channels": 32, "corrector.terms": 4}))
+    assert f"[{len(registers) - 1}]" in rtlil.convert(Bus(list(registers.values())))
 
 
 @pytest.mark.long

@@ -11,6 +11,8 @@ from amaranth.lib.wiring import In, Out
 
 from tiadc.registers import ADDRESS_BITS, DATA_BITS, OKAY, SLVERR, Register
 
+_CHAIN = 32
+
 BUS_PORTS = {
     f"s_axil_{name}": member
     for name, member in {
@@ -84,7 +86,9 @@ class Bus(wiring.Component):
             reading.eq(has_address & ~reading & ~valid),
             chosen.eq(Cat(address == each.address >> 2 for each in self._registers)),
         ]
-        value = reduce(or_, (Mux(bit, value, 0) for bit, value in zip(chosen, self.values, strict=True)))
+        words = [Mux(bit, value, 0) for bit, value in zip(chosen, self.values, strict=True)]
+        # Amaranth walks an expression by recursion, which one chain of a large map's words would overflow.
+        value = reduce(or_, (reduce(or_, words[at : at + _CHAIN]) for at in range(0, len(words), _CHAIN)))
         with m.If(reading):
             m.d.sync += [
                 valid.eq(1),
