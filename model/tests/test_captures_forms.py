@@ -211,8 +211,7 @@ def test_every_form_gives_one_answer(saved, name, width):
     assert capture.codes().tolist() == CODES.tolist()
     assert capture.values().tolist() == CODES.tolist()
     assert np.concatenate(list(capture.chunks(77))).tolist() == CODES.tolist()
-    bits = 16 if name == "stereo.wav" and not width else 10  # its header says so
-    assert (len(capture), capture.bits, capture.fs) == (600, bits, pytest.approx(fs))
+    assert (len(capture), capture.bits, capture.fs) == (600, 10, pytest.approx(fs))
     for topic in ("Coding:", "Width:", "Sample rate:"):
         assert any(sentence.startswith(topic) for sentence in capture.assumptions)
 

@@ -121,11 +121,25 @@ def test_the_bytes_of_a_wav_file_are_unsigned(tmp_path, codes):
     assert (capture.codes().tolist(), capture.bits) == (codes.tolist(), 8)
 
 
+def test_signed_codes_in_a_wav_file_of_bytes_give_a_warning(tmp_path):
+    scipy.io.wavfile.write(tmp_path / "a.wav", 8000, (CODES // 4).astype("u1"))
+    assert "look signed" in read_capture(tmp_path / "a.wav").warnings[0]
+    assert np.array_equal(read_capture(tmp_path / "a.wav", coding="signed").codes(), CODES // 4)
+
+
 def test_the_wider_words_of_a_wav_file_are_signed(tmp_path):
     for codes in (CODES + 512, CODES & 1023):
         scipy.io.wavfile.write(tmp_path / "a.wav", 8000, codes)
         capture = read_capture(tmp_path / "a.wav")
         assert (capture.codes().tolist(), capture.bits) == (codes.tolist(), 16)
+
+
+@pytest.mark.parametrize("width", ["bits", "default_bits"])
+def test_wav_words_that_fit_a_stated_width_only_unsigned_are_read_with_a_warning(tmp_path, width):
+    for words in (CODES + 512, CODES & 1023):
+        scipy.io.wavfile.write(tmp_path / "a.wav", 8000, words)
+        capture = read_capture(tmp_path / "a.wav", **{width: 10})
+        assert np.array_equal(capture.codes(), CODES) and "only as unsigned" in capture.warnings[0]
 
 
 @pytest.mark.parametrize("codes", [CODES, CODES * 4, CODES // 200])
@@ -137,9 +151,10 @@ def test_a_wav_header_gives_the_valid_bits(tmp_path, codes, size, extensible):
 
 
 def test_a_wav_header_that_the_words_contradict_is_named(tmp_path):
-    with pytest.raises(InputError, match=r"top 12 bits.*--justify right"):
-        read_capture(wav(tmp_path / "a.wav", CODES, 12))
-    assert np.array_equal(read_capture(tmp_path / "a.wav", justify="right").codes(), CODES)
+    capture = read_capture(wav(tmp_path / "a.wav", CODES, 12))
+    assert np.array_equal(capture.codes(), CODES) and "top 12 bits" in capture.warnings[0]
+    capture = read_capture(tmp_path / "a.wav", justify="right")
+    assert np.array_equal(capture.codes(), CODES) and not capture.warnings
     with pytest.raises(InputError, match="20 bits in 2 byte"):
         read_capture(wav(tmp_path / "a.wav", CODES, 20))
 

@@ -17,8 +17,9 @@ _CLEARLY = 1.25
 
 def integer_scale(source: Source, seen: Survey, request: Request) -> Scale:
     """The likeliest reading. `bits` is the word that it came from, or 0; the caller checks the fit."""
-    request = _with_valid_bits(source, seen, request)
+    source, request, doubts = _by_format(source, seen, request)
     scale = _signed(source, seen, request)
+    scale = replace(scale, notes=scale.notes + doubts)
     shift = _shift(scale, source, seen, request)
     if shift:
         padding = "are always 0 and" if shift <= seen.idle_bits else "are not 0, but"
@@ -34,17 +35,25 @@ def integer_scale(source: Source, seen: Survey, request: Request) -> Scale:
     return scale
 
 
-def _with_valid_bits(source: Source, seen: Survey, request: Request) -> Request:
-    """A header that gives the valid bits stands in for `--bits` and `--justify left`."""
+def _by_format(source: Source, seen: Survey, request: Request) -> tuple[Source, Request, tuple[str, ...]]:
+    """What the format states holds, unless the words contradict it. That gives a warning."""
     padding = (source.word_bits or 0) - source.valid_bits if source.valid_bits else 0
-    if not padding or request.bits or request.justify == "right":
-        return request
-    if seen.idle_bits < padding and seen.low < seen.high and not request.justify:
-        raise InputError(
-            f"its header says that only the top {source.valid_bits} bits of a word are valid, but the rest "
-            "are not 0. Give --justify left to drop them, or --justify right to keep the whole word."
+    if padding and not request.bits and request.justify != "right":
+        if seen.idle_bits >= padding or seen.low == seen.high or request.justify:
+            return source, replace(request, bits=source.valid_bits, justify="left"), ()
+        doubt = (
+            f"Warning: its header says that only the top {source.valid_bits} bits of a word are valid, but "
+            "the rest are not 0, and were kept. Give --justify left to drop them, or --justify right."
         )
-    return replace(request, bits=source.valid_bits, justify="left")
+        return source, request, (doubt,)
+    only_unsigned = seen.low >= 0 and int(seen.high).bit_length() == request.width
+    if source.coding == TWOS_COMPLEMENT and only_unsigned and not (request.coding or seen.idle_bits):
+        doubt = (
+            f"Warning: the format's words are signed, but these fit {request.width} bits only as unsigned "
+            "ones, and were taken so. Give --coding, or a greater width."
+        )
+        return replace(source, coding=None, word_bits=None), request, (doubt,)
+    return source, request, ()
 
 
 def _bus_bits(source: Source) -> int:
@@ -60,10 +69,17 @@ def _signed(source: Source, seen: Survey, request: Request) -> Scale:
     plain = Scale(_bus_bits(source), notes=("Coding: two's complement.",))
     word = (source.word_bits or 0) if source.valid_bits else 0
     if source.coding == TWOS_COMPLEMENT and not request.coding:
-        return Scale(word, notes=("Coding: two's complement, as the format fixes it.",))
+        # Narrower codes may be sign-extended to the word. Only a record with both signs can show that.
+        return Scale(
+            word if seen.low >= 0 else 0, notes=("Coding: two's complement, as the format fixes it.",)
+        )
     if source.coding == OFFSET_BINARY and not request.coding:
         word = word or _word(source, seen, replace(request, coding=OFFSET_BINARY))
-        return _unsigned(OFFSET_BINARY, word, source)
+        scale = _unsigned(OFFSET_BINARY, word, source)
+        if _evident_coding(seen, word) != TWOS_COMPLEMENT:
+            return scale
+        doubt = "Warning: the format's words are unsigned, but these look signed. If they are, give --coding."
+        return replace(scale, notes=(*scale.notes, doubt))
     if seen.low < 0:
         if request.coding == OFFSET_BINARY:
             position, value = source.first(lambda x: x < 0) or (0, seen.low)
