@@ -139,7 +139,7 @@ def test_the_table_set_reaches_every_estimate():
 
 def test_the_cores_sets_raise_and_drop_every_flag_and_reach_every_limit():
     sets = list(make_sets(FULL, only=["core"]))
-    for flag in Flag:
+    for flag in ~Flag.DISPUTED:  # which only the spectral estimator raises
         changes = np.concatenate([np.diff(each.outputs["flags"].ravel() & flag) for each in sets])
         assert (changes.min(), changes.max()) == (-flag, flag), flag
     for name, word in FULL.datapath.estimates.items():
