@@ -2,7 +2,7 @@ import pytest
 
 from tiadc import Spec
 from tiadc_lab.optimize import optimize
-from tiadc_lab.optimize.calibration import TOLERANCE, fit_weights, relative_errors, synthesised_area
+from tiadc_lab.optimize.calibration import TOLERANCES, fit_weights, relative_errors, synthesised_area
 from tiadc_lab.optimize.confirmation import confirm
 from tiadc_lab.optimize.cost import WEIGHTS, estimate_area
 from tiadc_lab.optimize.specimens import checked_specs, fitted_specs
@@ -35,7 +35,7 @@ def test_a_table_takes_a_multiplier_a_tap_and_farrow_form_two_an_order():
 def test_the_cost_model_is_close_to_synthesis(index):
     spec = checked_specs()[index]
     errors = relative_errors(estimate_area(spec), synthesised_area(spec))
-    assert max(map(abs, errors.values())) <= TOLERANCE, errors
+    assert all(abs(errors[name]) <= most for name, most in TOLERANCES.items()), errors
 
 
 @pytest.mark.long

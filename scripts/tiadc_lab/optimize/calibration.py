@@ -1,6 +1,6 @@
 """Holds the cost model against real synthesis, and fits its weights again after the RTL changes.
 
-python -m tiadc_lab.optimize.calibration          # the ten checked specs; exit 1 past 20 %
+python -m tiadc_lab.optimize.calibration          # the checked specs; exit 1 past a tolerance
 python -m tiadc_lab.optimize.calibration --fit    # new weights for cost.py, from the other specs
 """
 
@@ -18,6 +18,7 @@ from tiadc.spec import Spec
 from tiadc.support.files import cache_directory, write_text
 from tiadc_lab.optimize.census import census
 from tiadc_lab.optimize.cost import WEIGHTS, Area, estimate_area
+from tiadc_lab.optimize.ranking import TIE
 from tiadc_lab.optimize.specimens import checked_specs, fitted_specs
 from tiadc_lab.reporting.progress import progress
 from tiadc_lab.sweep.plan import AREA_COLUMNS
@@ -25,8 +26,7 @@ from tiadc_lab.sweep.workers import Workers
 from tiadc_rtl.export.verilog import core_verilog
 from tiadc_rtl.synthesis import flow
 
-TOLERANCE = 0.2
-FIGURES = (*AREA_COLUMNS, "cost")
+TOLERANCES = dict.fromkeys(AREA_COLUMNS, 0.2) | {"cost": TIE}
 
 
 def synthesised_area(spec: Spec) -> Area:
@@ -42,7 +42,7 @@ def synthesised_area(spec: Spec) -> Area:
 def relative_errors(estimate: Area, real: Area) -> dict[str, float]:
     return {
         name: (getattr(estimate, name) - getattr(real, name)) / max(getattr(real, name), 1)
-        for name in FIGURES
+        for name in TOLERANCES
     }
 
 
@@ -68,7 +68,7 @@ def main(fit: bool, workers: int | None) -> None:
     specs = fitted_specs() if fit else checked_specs()
     with Workers(workers) as pool, progress("Synthesis", len(specs), "core") as advance:
         areas = pool.map(synthesised_area, specs, advance)
-    worst = dict.fromkeys(FIGURES, 0.0)
+    worst = dict.fromkeys(TOLERANCES, 0.0)
     for spec, real in zip(specs, areas, strict=True):
         errors = relative_errors(estimate_area(spec), real)
         worst = {name: max(worst[name], abs(error)) for name, error in errors.items()}
@@ -77,7 +77,7 @@ def main(fit: bool, workers: int | None) -> None:
     click.echo("Worst errors: " + ", ".join(f"{name} {error:.1%}" for name, error in worst.items()))
     for figure, names in WEIGHTS.items() if fit else ():
         click.echo(f"{figure}: {fit_weights(specs, [getattr(area, figure) for area in areas], names)}")
-    if not fit and max(worst.values()) > TOLERANCE:
+    if not fit and any(worst[name] > most for name, most in TOLERANCES.items()):
         raise SystemExit(1)
 
 

@@ -18,10 +18,11 @@ MULTIPLIER_BITS = 18
 # Depth and width of an ECP5 block RAM, and the bits under which Yosys prefers logic to one.
 BLOCK_SHAPES = ((512, 36), (1024, 18), (2048, 9), (4096, 4), (8192, 2), (16384, 1))
 LEAST_BLOCK_BITS = 2048
+BITS_A_GATE = 10  # of a memory that is built in logic
 
 
 def census(spec: Spec) -> Counter[str]:
-    """`multipliers` and `block_rams`, and the bits of `registers`, `adders`, `gates`, `rom` and `ram`."""
+    """`multipliers` and `block_rams`, and the bits of `registers`, `adders` and `gates`."""
     counts: Counter[str] = Counter()
     _count_fragment(Fragment.get(Core(spec), None), counts)
     return counts
@@ -95,4 +96,4 @@ def _count_memory(memory: Any, counts: Counter[str]) -> None:
     if width * depth > blocks * LEAST_BLOCK_BITS:
         counts["block_rams"] += blocks
     else:
-        counts["ram" if memory._write_ports else "rom"] += width * depth
+        counts["gates"] += width * depth // BITS_A_GATE

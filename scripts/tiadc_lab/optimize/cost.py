@@ -12,8 +12,8 @@ COST_FORMULA = f"LUTs + flip-flops/2 + {MULTIPLIER_COST} a multiplier + {BLOCK_R
 
 # Fitted by `python -m tiadc_lab.optimize.calibration --fit`.
 WEIGHTS: dict[str, dict[str, float]] = {
-    "luts": {"adders": 1.23, "gates": 0.563, "rom": 0.054},
-    "flip_flops": {"registers": 0.854},
+    "luts": {"adders": 1.29, "gates": 0.577},
+    "flip_flops": {"registers": 0.934},
 }
 
 

@@ -105,7 +105,8 @@ def _draw_confirmation(axes: Axes, optimum: Optimum) -> None:
     axes.axhline(
         confirmation.ideal_db - optimum.requirement.loss, color=plots.RED, linestyle="--", label="required"
     )
-    axes.set(xlabel="Frequency (f/fs)", ylabel="SNDR (dB)")
+    ideal, loss = confirmation.ideal_db, optimum.requirement.loss
+    axes.set(xlabel="Frequency (f/fs)", ylabel="SNDR (dB)", ylim=(ideal - 1.1 * loss, ideal + 0.1 * loss))
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.set_title("The winner, bit-true")
     axes.legend(loc="upper left", bbox_to_anchor=(1, 1))

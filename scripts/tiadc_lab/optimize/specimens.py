@@ -14,21 +14,20 @@ def _core(
 
 _LOADED = {"loop.estimator": "none"}
 _FITTED = [
+    ("paper-10", {}),
+    ("full-10", {}),
     _core("paper-10", "farrow", 23, 8, 9, corrector__order=1, stream__output_bits=13),
-    _core("paper-10", "lut", 15, 9, 7, detector__hilbert="delay", stream__backpressure=False),
-    _core("paper-12", "calculated", 29, 11, 12, corrector__design="kaiser"),
-    _core("paper-10", "farrow", 11, 7, 8, adc__bits=8, stream__lanes=4, control__registers=True),
-    _core("full-10", "farrow", 17, 9, 10),
-    ("spectral-10", _LOADED),
-    ("spectral-14", _LOADED | {"control.registers": False}),
-    ("spectral-10", _LOADED | {"adc.channels": 8, "stream.lanes": 2, "corrector.terms": 3}),
+    ("spectral-10", {}),
+    *(
+        ("spectral-10", _LOADED | {"adc.channels": channels, "stream.lanes": lanes})
+        for channels in (2, 16)
+        for lanes in (2, 16)
+    ),
 ]
 _CHECKED = [
-    ("paper-10", {}),
-    ("full-12", {}),
     _core("paper-12", "farrow", 33, 10, 11, corrector__design="kaiser", stream__output_bits=14),
     _core("paper-10", "calculated", 21, 9, 10, corrector__design="minimax", guard__enabled=True),
-    ("spectral-12", _LOADED | {"adc.channels": 4}),
+    _core("paper-10", "lut", 15, 9, 7, detector__hilbert="delay", stream__backpressure=False),
     ("spectral-10", _LOADED | {"adc.bits": 8, "adc.nyquist_zone": 2, "stream.lanes": 4}),
 ]
 
