@@ -75,7 +75,7 @@ class Regression(wiring.Component):
         source = Cat(place, band[:-2], ~(band[-2] | lines))
         s.load(self.read_at, Mux(running, source + Mux(second, k.shift_left(bits_of(spacing)), 0), 0))
 
-        self._odd = s.line("second", second, LAST_CLOCK, reset=True)
+        self._odd = s.line("second", second, LAST_CLOCK - 1, reset=True)
         opens = s.line("opens", running & opening & ~second, 9, reset=True)
         power = s.line("power", k == 0, 5)[-1]
         if plan.channels > 2:

@@ -140,7 +140,8 @@ class Sequencer(wiring.Component):
         s.load(loop_start, counter - 1, ends(Op.LOOP))
         s.load(self.index, Mux(again, self.index + 1, 0), ends(Op.NEXT))
         s.load(counter, Mux(self.go, program.entry, Mux(jumping, loop_start, counter + 1)), advance)
-        s.load(filled, Mux(self.go | jumping, 1, Mux(halting, 0, Cat(filled[0], filled))), advance)
+        following = filled[:-1] & ~(jumping | halting).replicate(REFILL_CLOCKS)
+        s.load(filled, Cat(self.go | (filled[0] & ~halting), following))
         s.load(Value.cast(instruction), rom.data, advance)
         s.m.d.comb += [rom.addr.eq(counter), rom.en.eq(advance)]
         return instruction, issuing, lane

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from amaranth import Module, Mux, Signal, Value
+from amaranth import Cat, Module, Mux, Signal, Value, unsigned
 from amaranth.lib.memory import Memory
 
 # Ends the name of a memory whose reader never uses a word that it read on the clock when that was written.
@@ -39,6 +39,10 @@ class Stages:
         self, name: str, value: Value, clocks: int, *, reset: bool = False, when: Value | None = None
     ) -> list[Value]:
         """Entry k is `value` k clocks later, or with `when`, k such clocks later."""
+        if clocks > 1 and Value.cast(value).shape() == unsigned(1):  # one register simulates faster than many
+            bits = Signal(clocks, name=name, reset_less=not reset)
+            self.load(bits, Cat(value, bits[:-1]), when)
+            return [value, *bits]
         taps = [value]
         for clock in range(1, clocks + 1):
             add = self.control if reset else self.data

@@ -51,11 +51,11 @@ class Transform(wiring.Component):
         m = Module()
         s, bits = Stages(m), self._plan.spectrum_bits
         running, clock, windowing, half, below, angle = self._passes(s)
-        second = s.line("second", clock[0], 10)
-        active = s.line("active", running, 11, reset=True)
+        second = s.line("second", clock[0], 9)
+        active = s.line("active", running, 9, reset=True)
         item = clock[1:]
 
-        a = s.line("a", Mux(windowing, item[::-1], ((item & ~below) << 1) | (item & below))[: len(half)], 10)
+        a = s.line("a", Mux(windowing, item[::-1], ((item & ~below) << 1) | (item & below))[: len(half)], 9)
         b = a[0] | half
         # Its a is read two items later, just in time.
         s.load(self.read_at, Mux(active[4] & second[4], a[5], Mux(running, b, 0)))
