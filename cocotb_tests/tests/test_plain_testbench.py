@@ -6,6 +6,7 @@ import pytest
 from cosim_cases import SETTINGS, build_plain, named_spec, run, short_set, small_spec, verilog_of
 
 from tiadc.spec.presets import PRESETS
+from tiadc.vectors import make_sets
 from tiadc_rtl.export.vector_sets import export_sets
 from tiadc_rtl.export.verilog import LINT_WAIVERS, block_verilog
 
@@ -78,3 +79,13 @@ def test_lint_is_clean_with_the_files_own_waivers(name, verilator, tmp_path):
     (tmp_path / "core.v").write_text(verilog)
     status, said = run(verilator, [verilator.executable, "--lint-only", "-Wall", "core.v"], tmp_path)
     assert (status, "%Warning" in said) == (0, False), said
+
+
+@pytest.mark.long
+def test_without_initial_values_no_unknown_bit_leaves_the_estimator(icarus, tmp_path):
+    """Its memories and most of its registers have no reset, and the testbench refuses any X."""
+    keys = {"estimator.points": 128, "loop.period": 128, "corrector.taps": 5, "control.initial_values": False}
+    spec = named_spec("spectral-10").replace(keys)
+    (folder,) = export_sets(make_sets(spec, only=["core_rounds"]), tmp_path)
+    (folder / "design.v").write_text(verilog_of(spec))
+    assert "PASS core_rounds" in run(icarus, build_plain(icarus, folder, "tb.v", "design.v"), folder)[1]
