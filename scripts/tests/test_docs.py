@@ -64,7 +64,9 @@ def test_the_python_examples_run():
     assert len(names["values"]) == 2001
 
 
-@pytest.mark.parametrize("page", ["corrector.md", "measuring.md", "signals.md", "captures.md"])
+@pytest.mark.parametrize(
+    "page", ["corrector.md", "estimator.md", "measuring.md", "signals.md", "captures.md"]
+)
 def test_the_other_python_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     np.savetxt("scope.csv", np.rint(100 * np.sin(0.7 * np.arange(500))), "%d", header="CH1", comments="")
