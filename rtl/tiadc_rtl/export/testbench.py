@@ -35,6 +35,8 @@ def restart_beat(vectors: VectorSet) -> int:
     """Where a bench resets in mid-stream: late enough for the loop to have left its reset state."""
     spec = vectors.spec
     settling = spec.settling_frames if spec.family == "chopper" else 0
+    if spec.loop.estimator == "spectral":  # in the middle of a round, with results of earlier ones held
+        settling = 7 * spec.estimator.interval // (2 * spec.loop.period)
     return min(vectors.beats * 3 // 4, 1000 + (settling + 6) * spec.frame_beats)
 
 
