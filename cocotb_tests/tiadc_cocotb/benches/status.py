@@ -9,7 +9,7 @@ from tiadc_cocotb.benches.block import Goals, block_bench, on_start
 
 def goals(vectors: VectorSet) -> Goals:
     frames = on_start(vectors)
-    for flag in Flag:
+    for flag in ~Flag.DISPUTED:  # only the spectral estimator disputes
         changes = np.diff(frames["flags"] & flag.value)
         yield f"{flag.name} rising and falling", changes.min() < 0 < changes.max()
     yield "a flag that outlasts its cause", (frames["flags"][frames["saturated"] == 0] & Flag.SATURATED).any()
