@@ -80,12 +80,12 @@ class Belief:
         for d, drift, prior in zip(self._d, self._drifts, self._priors, strict=True):
             d.value = (d.value * growth + drifting * drift).at_most(WIDENING * prior)
 
-    def fade(self, suspect: Real) -> None:
-        """Forget a quarter of the evidence, unless it has been proven."""
+    def fade(self, suspect: Real, untried: Real) -> None:
+        """Forget a quarter of the evidence, unless it has been proven. Only an `untried` belief loses trust."""
         fading = suspect * (1 - self._proven.value)
         for d, pending, prior in zip(self._d, self.pending, self._priors, strict=True):
             room = (prior - d.value) * (d.value < prior)
-            d.value += (d.value * (1 / 3)).at_most(room) * fading
+            d.value += (d.value * (1 / 3)).at_most(room) * (fading * untried)
             pending.value *= 1 - fading * 0.25
 
     def expected(self, powers: Sequence[Value]) -> Complex:

@@ -9,7 +9,7 @@ from tiadc.definition.estimator.images import PLAUSIBLE, TOLERATED
 from tiadc.definition.estimator.machine import Machine, Port, Real
 from tiadc.spec.estimator.plan import LINE_SOURCE, Plan
 
-SCATTER_ROUNDS = 8  # over which the means' scatter is averaged
+SCATTER_ROUNDS = 16  # over which the means' scatter is averaged
 PERSISTENT = 2.5  # rounds of contradiction that count are more than this
 CLEAR = 4  # times the power around it, for a line to stand out
 AS_LARGE = 8  # the other lines may have this many times the power of the one at fs/2
@@ -111,7 +111,7 @@ class Lines:
         self._scatter.value = self._scatter.value * (1 - share) + change * share
         self._rounds.value = (rounds + 1).at_most(SCATTER_ROUNDS) * usable
         self._last_mean.value = mean
-        return self._scatter.value.at_least(change * 0.25) * (1 + share * 2) + 2.0**-16
+        return self._scatter.value.at_least(change * 0.125) * (1 + share * 2) + 2.0**-16
 
     def _weigh(self, surprise: Complex, noise: Real, tolerated: Real, present: Real) -> Real:
         """Learn from a measurement, or return 1 if it is too far from the belief."""

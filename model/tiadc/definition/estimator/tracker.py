@@ -107,11 +107,10 @@ class Tracker:
         time. The step needs more evidence, and must be sure to help on this very input.
         """
         images = self._images
-        self._suspicion.value = images.contest.disputed.value.at_most(1).at_least(
-            self._suspicion.value * 0.75
-        )
-        suspect = self._suspicion.value > 0.1
-        images.belief.fade(suspect)
+        disputed = images.contest.disputed.value.at_most(1)
+        self._suspicion.value = self._suspicion.value * 0.875 + disputed
+        suspect = disputed.at_least(self._suspicion.value > 1)  # now, or more than once of late
+        images.belief.fade(suspect, 1 - self._has_locked.value)
         unsure = images.waiting.value < images.doubt.value * CAUTION
         return 1 + suspect * (CAUTION - 1 + unsure * NEVER)
 
