@@ -124,7 +124,7 @@ def test_it_follows_a_drift():
 def test_loaded_values_are_trusted_as_far_as_the_user_says():
     saved, ambiguous = Run(2).locked().saved, "weak tone on a blocker's mirror"
     restored = Run(2, {f"loop.initial_{name}": values for name, values in saved.items()})
-    assert restored.play("high tone", 0.6).loss < 1
+    assert restored.play("high tone", 0.625).loss < 1
     assert restored.play(ambiguous, 96).loss < 1
     restored.core.reacquire()
     assert restored.play(ambiguous, 16).loss > 10

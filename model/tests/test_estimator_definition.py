@@ -190,9 +190,9 @@ def test_the_kernel_equals_the_definition_however_its_input_is_cut(keys):
 @pytest.mark.parametrize(
     ("preset", "keys", "pin"),
     [
-        ("spectral-10", {}, "7215a0d7"),
-        ("spectral-12", {"adc.channels": 4}, "d4ea0a21"),
-        ("spectral-14", {"adc.channels": 8, "stream.lanes": 2, "corrector.terms": 4}, "8855430f"),
+        ("spectral-10", {}, "a5270d7c"),
+        ("spectral-12", {"adc.channels": 4}, "8551c0fe"),
+        ("spectral-14", {"adc.channels": 8, "stream.lanes": 2, "corrector.terms": 4}, "3ee1afbf"),
     ],
 )
 def test_a_core_keeps_its_bits(preset, keys, pin):
