@@ -81,7 +81,10 @@ class Belief:
             d.value = (d.value * growth + drifting * drift).at_most(WIDENING * prior)
 
     def fade(self, suspect: Real, untried: Real) -> None:
-        """Forget a quarter of the evidence, unless it has been proven. Only an `untried` belief loses trust."""
+        """Forget a quarter of the evidence, unless it has been proven.
+
+        Only an `untried` belief loses trust.
+        """
         fading = suspect * (1 - self._proven.value)
         for d, pending, prior in zip(self._d, self.pending, self._priors, strict=True):
             room = (prior - d.value) * (d.value < prior)
