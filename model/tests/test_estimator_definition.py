@@ -174,7 +174,8 @@ def test_the_kernel_equals_the_definition_however_its_input_is_cut(keys):
         if n % spec.loop.period == 0:
             words = {name: list(row) for name, row in core.values.words.items()}
             frames.append(
-                words | {name: [word] for name, word in (core.doubts | {"flags": core.values.flags}).items()}
+                words
+                | {name: [word] for name, word in (core.readings | {"flags": core.values.flags}).items()}
             )
 
     chunks = np.split(codes, np.sort(np.random.default_rng(5).integers(len(codes), size=20)))
@@ -190,9 +191,9 @@ def test_the_kernel_equals_the_definition_however_its_input_is_cut(keys):
 @pytest.mark.parametrize(
     ("preset", "keys", "pin"),
     [
-        ("spectral-10", {}, "a5270d7c"),
-        ("spectral-12", {"adc.channels": 4}, "8551c0fe"),
-        ("spectral-14", {"adc.channels": 8, "stream.lanes": 2, "corrector.terms": 4}, "3ee1afbf"),
+        ("spectral-10", {}, "4f691986"),
+        ("spectral-12", {"adc.channels": 4}, "5d49b13e"),
+        ("spectral-14", {"adc.channels": 8, "stream.lanes": 2, "corrector.terms": 4}, "bc95555f"),
     ],
 )
 def test_a_core_keeps_its_bits(preset, keys, pin):

@@ -188,7 +188,7 @@ def compare(plan, rounds, changes=(), signal="four carriers", stray_beats=0):
             if n % plan.period == 0:
                 context.set(estimator.start, 0)
                 assert context.get(estimator.flags) == model.rounds.flags, n
-                for name, word in model.rounds.doubts.items():
+                for name, word in model.rounds.readings.items():
                     assert context.get(getattr(estimator, name)) == word, (n, name)
 
     async def watch(context):

@@ -159,6 +159,7 @@ class Belief:
             independent[i] = part
         first, *others = (part.power() * self._d[i].value.rough_inverse() for i, part in independent.items())
         size = sum(others, first)
+        size.machine.witness(size)
         by_chance = SIGNIFICANT + 2 * len(self._terms) * (size.machine.lanes - 1)
         mismatched = (size + self._proven.value * (2 * by_chance)).over_lanes() > by_chance
         self._proven.value = self._proven.value.at_least(

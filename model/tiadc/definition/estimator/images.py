@@ -89,6 +89,7 @@ class Images:
         belief.learn(self._distinct(factors), surprise, noise, accepted)
         self.misfit.value += (size * (variance + noise).rough_inverse() - 1) * present * (size < limit * MILD)
         self.near_misses.value += rejected * (size < variance * NEAR)
+        machine.witness(size * limit, self.doubt.value)
         self.contest.hear(surprise, weight, limit, accepted, rejected, used > WIDE - 0.5)
 
     def _band_end(self) -> Real:

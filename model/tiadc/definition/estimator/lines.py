@@ -117,6 +117,7 @@ class Lines:
         """Learn from a measurement, or return 1 if it is too far from the belief."""
         rejected = (surprise.power() > self.belief.doubt(0) * PLAUSIBLE + tolerated) * present
         self.belief.learn([1], surprise, noise, present - rejected)
+        self._machine.witness(surprise.power() * noise)
         return rejected
 
     def propose(self, settled: Real) -> list[Complex]:

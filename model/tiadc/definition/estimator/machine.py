@@ -67,6 +67,7 @@ class Output(IntEnum):
     """What the tracker writes. A step and a doubt add the number of their quantity."""
 
     STEP = 0  # for the channel that the loop's index names
+    WITNESS = 7  # goes nowhere but into the checksum, which adds up every lane of all that is written
     DOUBT = 8
     VERDICT = 16
 
@@ -171,7 +172,12 @@ class Machine(ABC):
 
     @abstractmethod
     def write(self, output: int, value: Real) -> None:
-        """All lanes of `value` must be equal."""
+        """All lanes of `value` must be equal, unless it is a witness."""
+
+    def witness(self, *values: Real) -> None:
+        """Let vectors see these, down to bits that would seldom move an estimate."""
+        for value in values:
+            self.write(Output.WITNESS, value)
 
     @abstractmethod
     def begin(self, job: Job) -> None: ...

@@ -60,7 +60,8 @@ class PlainMachine(Machine):
         )
 
     def write(self, output: int, value: Real) -> None:
-        self._outputs[output, self.index] = ports.written(int(output), value.content[-1])
+        for number in value.content:
+            ports.write(self._outputs, int(output), self.index, number)
 
     def begin(self, job: Job) -> None:
         self._begun += job == Job.MEASURE

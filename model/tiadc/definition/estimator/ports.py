@@ -11,7 +11,7 @@ from tiadc.support.arrays import Ints
 CROSS_REAL, CROSS_IMAGINARY, WEIGHT, MOMENT, QUIETNESS, USED, POWER, POWER_MOMENT = range(Port.MEAN_HIGH)
 MEAN_HIGH, MEAN_LOW, COSINE, SINE, NOISE, TRUST = range(Port.MEAN_HIGH, Port.LIVELINESS)
 LIVELINESS, ROUND_LIVELINESS, INDEX, LAST_LANE, LOADED = range(Port.LIVELINESS, Port.MOVED)
-DOUBT, VERDICT = int(Output.DOUBT), int(Output.VERDICT)
+WITNESS, DOUBT, VERDICT = int(Output.WITNESS), int(Output.DOUBT), int(Output.VERDICT)
 MOMENT_SHIFT = 5  # leaves a moment no wider than the other sums
 
 
@@ -78,6 +78,10 @@ def read(readings: Readings, port: int, row: int, index: int, lane: int) -> real
 
 
 @kernel
-def written(output: int, number: reals.Number) -> int:
-    """A doubt is the bits of a variance of 1/2 or more. A step and the verdict are integers."""
-    return number[1] + reals.MANTISSA_BITS - 1 if DOUBT <= output < VERDICT else reals.whole(number)
+def write(outputs: Ints, output: int, index: int, number: reals.Number) -> None:
+    """One lane. A doubt is the bits of a variance of 1/2 or more. A step and the verdict are integers."""
+    outputs[WITNESS, 0] += number[0] ^ number[1]
+    if DOUBT <= output < VERDICT:
+        outputs[output, index] = number[1] + reals.MANTISSA_BITS - 1
+    elif output != WITNESS:
+        outputs[output, index] = reals.whole(number)

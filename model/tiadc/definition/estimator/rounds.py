@@ -14,7 +14,7 @@ from tiadc.definition.arithmetic import saturate
 from tiadc.definition.estimator.machine import Port
 from tiadc.definition.estimator.survey import Findings, Survey, Track, event
 from tiadc.flags import Flag
-from tiadc.spec.estimator.plan import DOUBT, Plan
+from tiadc.spec.estimator.plan import CHECKSUM, DOUBT, Plan
 
 LOADED, MOVED, REACQUIRE, BYPASSED, TAKEN = (
     event(port) for port in (Port.LOADED, Port.MOVED, Port.REACQUIRE, Port.BYPASSED, Port.TAKEN)
@@ -45,7 +45,8 @@ class Rounds:
         self.x = np.zeros(plan.interval, np.int32)
         self.rails = np.zeros((plan.interval + plan.latency) // plan.lanes, np.int8)
         self.flags = 0
-        self.doubts = {f"{quantity.name}_doubt": 0 for quantity in plan.quantities}
+        self._doubts = [f"{quantity.name}_doubt" for quantity in plan.quantities]
+        self.readings = dict.fromkeys([*self._doubts, "checksum"], 0)  # the other status ports
         self._bounds = {quantity.name: quantity.word.full for quantity in plan.quantities}
         self._findings: Findings | None = None
         self._verdict = int(Flag.HOLDING)
@@ -65,7 +66,7 @@ class Rounds:
         """For the frame that starts with sample n. Returns the words to load, if there are any."""
         moved = controls.load or controls.reacquire or controls.first_channel != self._first_channel
         if n == 0:
-            self.doubts = dict.fromkeys(self.doubts, DOUBT.high)
+            self.readings |= dict.fromkeys(self._doubts, DOUBT.high)
         elif n % self._plan.interval == 0:
             loads = self._start_round(words, held=moved or controls.freeze or controls.bypass)
             self._note(controls, moved)
@@ -88,9 +89,10 @@ class Rounds:
     def _start_round(self, words: Mapping[str, Sequence[int]], held: int) -> dict[str, list[int]]:
         plan, findings, loads = self._plan, self._findings, {}
         if findings:
-            self.doubts = {
-                name: word & DOUBT.high for name, word in zip(self.doubts, findings.doubts, strict=True)
+            self.readings |= {
+                name: word & DOUBT.high for name, word in zip(self._doubts, findings.doubts, strict=True)
             }
+            self.readings["checksum"] = (self.readings["checksum"] + findings.checksum) & CHECKSUM.high
         if findings and not self._events & MOVED:
             self._verdict = findings.flags
             for quantity, steps in zip(() if held else plan.quantities, findings.steps, strict=False):

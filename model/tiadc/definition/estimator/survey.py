@@ -20,6 +20,7 @@ class Findings(NamedTuple):
     steps: list[list[int]]  # [quantity, channel], to add to the words
     doubts: list[int]
     flags: int
+    checksum: int  # this round's share
 
 
 def event(port: Port) -> int:
@@ -73,4 +74,5 @@ class Survey:
             outputs[Output.STEP : Output.STEP + count],
             outputs[Output.DOUBT : Output.DOUBT + count, 0],
         )
-        return Findings(steps.tolist(), doubts.tolist(), int(outputs[Output.VERDICT, 0]))
+        flags, checksum = outputs[[Output.VERDICT, Output.WITNESS], 0].tolist()
+        return Findings(steps.tolist(), doubts.tolist(), flags, checksum)

@@ -150,6 +150,7 @@ class Tracker:
         locked = self._locked.value = good * was_locked.at_least(1 - weak)  # silence proves nothing
         self._has_locked.value = self._has_locked.value.at_least(locked)
 
+        machine.witness(error, duty, measured, images.misfit.value)
         holding = (1 - learning).at_least(weak).at_least(disputed)
         flags = locked * int(Flag.LOCKED) + holding * int(Flag.HOLDING) + weak * int(Flag.WEAK)
         machine.write(Output.VERDICT, flags + clipped * int(Flag.CLIPPED) + disputed * int(Flag.DISPUTED))

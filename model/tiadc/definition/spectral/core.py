@@ -28,9 +28,9 @@ class Core:
         self._refined = [Samples() for _ in range(len(spec.cascade.stages) + 1)]
 
     @property
-    def doubts(self) -> dict[str, int]:
+    def readings(self) -> dict[str, int]:
         """The estimator's status ports, beside the table and its flags."""
-        return self._rounds.doubts if self._rounds else {}
+        return self._rounds.readings if self._rounds else {}
 
     def write(self, control: str, word: int | Sequence[int]) -> None:
         """It waits for the next frame. An estimate takes a word for each channel from 1."""

@@ -54,7 +54,8 @@ def run(code: Ints, at: int, memory: Ints, readings: ports.Readings, outputs: In
                     result = _calculate(op, (left[0], left[1]), (right[0], right[1]))
                 memory[target, lane, 0], memory[target, lane, 1] = result
         elif op == WRITE:
-            outputs[argument, index] = ports.written(argument, (memory[a, -1, 0], memory[a, -1, 1]))
+            for lane in range(memory.shape[1]):
+                ports.write(outputs, argument, index, (memory[a, lane, 0], memory[a, lane, 1]))
         elif op == BEGIN:
             begun += argument == MEASURE
         elif op == WAIT:

@@ -26,17 +26,17 @@ class EstimatingEngine(SpectralEngine):
 
     def status(self) -> dict[str, Ints]:
         rounds = self._rounds
-        return self._with_verdicts(super().status(), np.array([rounds.flags, *rounds.doubts.values()]))
+        return self._with_verdicts(super().status(), np.array([rounds.flags, *rounds.readings.values()]))
 
     def run(self, codes: Ints, frames: Ints, nodes: list[str]) -> Run:
-        self._verdicts = np.empty((len(frames), 1 + len(self._rounds.doubts)), np.int64)
+        self._verdicts = np.empty((len(frames), 1 + len(self._rounds.readings)), np.int64)
         self._frame = 0
         run = super().run(codes, frames, nodes)
         return run._replace(status=self._with_verdicts(run.status, self._verdicts))
 
     def _with_verdicts(self, status: dict[str, Ints], verdicts: Ints) -> dict[str, Ints]:
-        doubts = {name: verdicts[..., column] for column, name in enumerate(self._rounds.doubts, 1)}
-        return status | doubts | {"flags": (status["flags"] & ~int(Flag.HOLDING)) | verdicts[..., 0]}
+        readings = {name: verdicts[..., column] for column, name in enumerate(self._rounds.readings, 1)}
+        return status | readings | {"flags": (status["flags"] & ~int(Flag.HOLDING)) | verdicts[..., 0]}
 
     def _advance(self, codes: Ints, output: Ints, log: core.Log) -> None:
         plan, rounds, top = self._spec.plan, self._rounds, self._spec.frame.input.high
@@ -49,7 +49,7 @@ class EstimatingEngine(SpectralEngine):
             if not to_frame:
                 self._start_frame(position)
                 frames = -(-(stop - done) // plan.period)
-                self._verdicts[self._frame : self._frame + frames] = [rounds.flags, *rounds.doubts.values()]
+                self._verdicts[self._frame : self._frame + frames] = [rounds.flags, *rounds.readings.values()]
                 self._frame += frames
             core.run(
                 self._core,

@@ -6,7 +6,16 @@ from typing import Any, Protocol
 
 from tiadc.errors import SpecError
 from tiadc.spec import frame as frames
-from tiadc.spec.estimator.plan import DOUBT, LINE_GUARD, STRETCH_BLOCKS, TRUST, Plan, Quantity, ways
+from tiadc.spec.estimator.plan import (
+    CHECKSUM,
+    DOUBT,
+    LINE_GUARD,
+    STRETCH_BLOCKS,
+    TRUST,
+    Plan,
+    Quantity,
+    ways,
+)
 from tiadc.spec.keys import KEYS, Settings
 from tiadc.spec.ports import Port
 
@@ -101,7 +110,7 @@ def with_estimator(settings: Settings, frame: frames.Frame) -> tuple[Settings, f
         frame,
         settings=frame.settings | {"trust": frames.Setting(TRUST, settings.estimator.trust)},
         strobes=(*frame.strobes, "reacquire"),
-        readings={f"{name}_doubt": Port(DOUBT) for name in frame.estimates},
+        readings={f"{name}_doubt": Port(DOUBT) for name in frame.estimates} | {"checksum": Port(CHECKSUM)},
     )
 
 

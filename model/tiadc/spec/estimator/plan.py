@@ -25,6 +25,7 @@ TWIDDLE_FRACTION = 10
 MEAN_BITS = 18  # a mean is read in two parts of this width
 TRUST = Format.unsigned(5)
 DOUBT = Format.unsigned(6)
+CHECKSUM = Format.unsigned(18)
 
 
 def ways(channels: int) -> int:

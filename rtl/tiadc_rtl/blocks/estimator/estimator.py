@@ -10,7 +10,7 @@ from tiadc.definition.estimator.machine import Job, Op
 from tiadc.fixed import Format
 from tiadc.flags import FLAG_BITS, Flag
 from tiadc.microcode import Program, assemble
-from tiadc.spec.estimator.plan import DOUBT, TRUST, Plan
+from tiadc.spec.estimator.plan import CHECKSUM, DOUBT, TRUST, Plan
 from tiadc_rtl.arithmetic.pipeline import shape_of
 from tiadc_rtl.blocks.estimator.listener import SETTLING_BEATS, Listener
 from tiadc_rtl.blocks.estimator.ports import WRITE_CLOCKS, Findings, Readings
@@ -49,7 +49,8 @@ class Estimator(wiring.Component):
 
     `codes` are the core's input, and `samples` its output on the same beat. The controls are read on a beat
     with `start`, which starts a frame. `take` is then high if the frame is to load the `next_` words, and
-    `flags` and the doubts change on the next beat. `tiadc.definition.estimator.rounds` has the rules.
+    `flags`, the doubts and `checksum` change on the next beat. `tiadc.definition.estimator.rounds` has the
+    rules.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -62,6 +63,7 @@ class Estimator(wiring.Component):
             "trust": In(TRUST.bits),
             "take": Out(1),
             "flags": Out(FLAG_BITS),
+            "checksum": Out(CHECKSUM.bits),
         }
         for quantity in plan.quantities:
             members[quantity.name] = In(shape_of(quantity.word)).array(plan.channels - 1)
@@ -83,7 +85,7 @@ class Estimator(wiring.Component):
         m.submodules.findings = findings = Findings(plan, len(sequencer.index))
         self._listen(s, listener)
         self._measure(s, listener, sequencer, readings)
-        working, events = self._rounds(s, listener.beat, readings, findings)
+        working, events = self._rounds(s, listener.beat, readings, findings, sequencer.checksum)
         m.d.comb += [
             sequencer.go.eq(listener.settled & working),
             readings.events.eq(Cat(events, listener.touched, listener.clipped, listener.round_clipped)),
@@ -153,7 +155,9 @@ class Estimator(wiring.Component):
             word = Cat(word, Mux(s.data("upper_half", read_at[-1]), upper, lower))
         return s.data("word", word)
 
-    def _rounds(self, s: Stages, beat: Value, readings: Readings, findings: Findings) -> tuple[Value, Value]:
+    def _rounds(
+        self, s: Stages, beat: Value, readings: Readings, findings: Findings, checksum: Value
+    ) -> tuple[Value, Value]:
         """Whether there has been a round to work on, and what happened in it."""
         plan, start = self._plan, self.start
         new_round = s.control("new_round", beat == self._beats - 1)
@@ -175,6 +179,7 @@ class Estimator(wiring.Component):
         holding = Mux(self.freeze | self.bypass, int(Flag.HOLDING), 0)
         s.load(verdict, latest, start)
         s.load(self.flags, Mux(self.bypass, latest & ~int(Flag.LOCKED), latest) | holding, start)
+        s.load(self.checksum, checksum, new_round)
         first = s.control("first_beat", 0, init=1)
         for name in (f"{quantity.name}_doubt" for quantity in plan.quantities):
             s.load(getattr(self, name), getattr(findings, name), new_round | first)

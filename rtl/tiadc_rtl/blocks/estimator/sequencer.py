@@ -10,6 +10,7 @@ from tiadc.definition.estimator import reals
 from tiadc.definition.estimator.machine import Job, Op, Output, Port
 from tiadc.microcode import Program
 from tiadc.microcode.assembler import IDLE_BITS, LATENCY, LEAST_REGISTER_BITS
+from tiadc.spec.estimator.plan import CHECKSUM
 from tiadc_rtl.blocks.estimator.arithmetic import CLOCKS, NUMBER, RAW, Arithmetic
 from tiadc_rtl.blocks.estimator.gates import bits_of, choose
 from tiadc_rtl.blocks.estimator.stages import Stages
@@ -48,6 +49,7 @@ class Sequencer(wiring.Component):
                 "writing": Out(1),
                 "output": Out(range(Output.VERDICT + 1)),
                 "result": Out(NUMBER),
+                "checksum": Out(CHECKSUM.bits),
             }
         )
 
@@ -103,7 +105,13 @@ class Sequencer(wiring.Component):
         s.write(memory, target, Cat(results), storing)
         m.d.comb += self.writing.eq(s.line("writing", issuing & to_port, clocks, reset=True)[-1])
         m.d.comb += self.output.eq(target[len(lane) :])
+        self._add_up(s, [NUMBER(result) for result in results])
         return m
+
+    def _add_up(self, s: Stages, results: list[Any]) -> None:
+        """Adds up all that has been written to the ports since reset."""
+        share = s.data("share", sum(each.mantissa ^ each.exponent for each in results), CHECKSUM.bits)
+        s.load(self.checksum, self.checksum + share, s.control("adding_up", self.writing))
 
     def _fetch(self, s: Stages) -> tuple[Any, Value, Value]:
         """The instruction in hand, whether one of its lanes is issued on this clock, and which."""
