@@ -13,7 +13,7 @@ adc = Converter.drawn(bits=12, channels=4, seed=5)
 np.savetxt("capture.csv", adc.sample(Tone(0.3173, amplitude=0.9), 16384), fmt="%d")
 
 # 2. Measure it.
-analysis = api.analyze("capture.csv", fs=1e9)
+analysis = api.analyze("capture.csv", channels=None, fs=1e9)
 print(analysis.verdict)
 
 # 3. Fit a core to it.

@@ -37,7 +37,7 @@ def command(file: Path, zone: int, directory: Path | None, reading: dict[str, An
 
     capture = read_capture(file, **reading)
     tell_assumptions(capture)
-    result = api.analyze(capture, zone=zone, directory=directory)
+    result = api.analyze(capture, None, zone=zone, directory=directory)
     if result.plot:
         click.echo(f"Wrote {result.plot}.", err=True)
     report(as_json, result.facts(), result.text())

@@ -60,7 +60,7 @@ class Analysed(Outcome):
 
 def analyze(
     samples: "ArrayLike | Capture | PathName",
-    channels: int | None = None,
+    channels: int | None = 2,
     *,
     zone: int = 1,
     fs: float | None = None,
@@ -71,7 +71,7 @@ def analyze(
     """Measure a record and say what limits it, as ``tiadc analyze`` does.
 
     :param samples: An array in time order, the path of a file, or a ``Capture``.
-    :param channels: How many channels take turns. The default is what the record shows, or else two.
+    :param channels: How many channels take turns. With ``None``, it is what the file says or the record shows.
     :param zone: The Nyquist zone of the input.
     :param fs: The sample rate in hertz, for frequencies in hertz and skews in picoseconds.
     :param bits: The converter's width, which places full scale. The default is inferred.
