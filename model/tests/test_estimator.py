@@ -135,6 +135,12 @@ def test_loaded_values_are_trusted_as_far_as_the_user_says():
         assert (run.play(ambiguous, 16).loss < 1) == holds
 
 
+def test_a_restored_core_holds_against_a_line_that_is_barely_outside_its_trust():
+    saved = Run(2, bits=10).locked().saved
+    restored = Run(2, {f"loop.initial_{name}": values for name, values in saved.items()}, bits=10)
+    assert restored.play("fs/8 with its third harmonic", 64).loss < 1
+
+
 def test_the_doubts_say_how_far_off_the_estimates_are():
     run = Run().play("carrier and blocker", 24)
     doubt = 2 ** (run.core.status["skew_doubt"] / 2) * run.spec.formats["skew"].step

@@ -193,7 +193,7 @@ def test_the_kernel_equals_the_definition_however_its_input_is_cut(keys):
     [
         ("spectral-10", {}, "4f691986"),
         ("spectral-12", {"adc.channels": 4}, "5d49b13e"),
-        ("spectral-14", {"adc.channels": 8, "stream.lanes": 2, "corrector.terms": 4}, "bc95555f"),
+        ("spectral-14", {"adc.channels": 8, "stream.lanes": 2, "corrector.terms": 4}, "9b9709bb"),
     ],
 )
 def test_a_core_keeps_its_bits(preset, keys, pin):

@@ -71,7 +71,7 @@ def analyze(
     """Measure a record and say what limits it, as ``tiadc analyze`` does.
 
     :param samples: An array in time order, the path of a file, or a ``Capture``.
-    :param channels: How many channels take turns. With ``None``, it is what the file says or the record shows.
+    :param channels: How many channels take turns. ``None`` takes what the file says or the record shows.
     :param zone: The Nyquist zone of the input.
     :param fs: The sample rate in hertz, for frequencies in hertz and skews in picoseconds.
     :param bits: The converter's width, which places full scale. The default is inferred.

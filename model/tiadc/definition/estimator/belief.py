@@ -56,7 +56,7 @@ class Belief:
         self.proposed = [ComplexCell(machine) for _ in priors]
         self._d = [machine.cell() for _ in priors]
         self._u = {(i, j): machine.cell() for j in self._terms for i in range(j)}
-        self._proven = machine.cell()
+        self.proven = machine.cell()
 
     def start(self) -> None:
         for d, prior in zip(self._d, self._priors, strict=True):
@@ -74,7 +74,7 @@ class Belief:
             self.pending[j].value *= unmoved
         for u in self._u.values():
             u.value *= kept
-        self._proven.value *= kept
+        self.proven.value *= kept
 
     def age(self, drifting: Real, growth: Value = 1) -> None:
         for d, drift, prior in zip(self._d, self._drifts, self._priors, strict=True):
@@ -85,7 +85,7 @@ class Belief:
 
         Only an `untried` belief loses trust.
         """
-        fading = suspect * (1 - self._proven.value)
+        fading = suspect * (1 - self.proven.value)
         for d, pending, prior in zip(self._d, self.pending, self._priors, strict=True):
             room = (prior - d.value) * (d.value < prior)
             d.value += (d.value * (1 / 3)).at_most(room) * (fading * untried)
@@ -135,7 +135,7 @@ class Belief:
 
     def left_pending(self, taken: Real) -> Real:
         """The share of what is pending, as a power, that is still there once the steps in hand are taken."""
-        return 1 - self._proven.value * taken * (1 - 4 * STEP_DOUBT)
+        return 1 - self.proven.value * taken * (1 - 4 * STEP_DOUBT)
 
     def account(self, taken: Real) -> list[Complex]:
         """Note the steps that the corrector took after the snapshot, and return them."""
@@ -161,10 +161,10 @@ class Belief:
         size = sum(others, first)
         size.machine.witness(size)
         by_chance = SIGNIFICANT + 2 * len(self._terms) * (size.machine.lanes - 1)
-        mismatched = (size + self._proven.value * (2 * by_chance)).over_lanes() > by_chance
-        self._proven.value = self._proven.value.at_least(
+        mismatched = (size + self.proven.value * (2 * by_chance)).over_lanes() > by_chance
+        self.proven.value = self.proven.value.at_least(
             size > (SIGNIFICANT - mismatched * settled * (SIGNIFICANT - LIKELY)) * needed
         )
         for proposed, pending in zip(self.proposed, self.pending, strict=True):
-            proposed.value = pending.value * self._proven.value
+            proposed.value = pending.value * self.proven.value
         return [proposed.value for proposed in self.proposed]

@@ -95,7 +95,10 @@ class Tracker:
         self._locked.value *= 1 - moved
 
         drifting = 1 - self._disputed.value  # or a signal that persists would win by waiting
-        behind = self._lagging.value.at_least(images.near_misses.value > 0) * self._has_locked.value
+        behind = (
+            self._lagging.value.at_least(images.near_misses.value * images.belief.proven.value > 0)
+            * self._has_locked.value
+        )
         images.belief.age(drifting, 1 + behind * (CATCHING_UP - 1))
         lines.belief.age(drifting)
         return moved, afresh
