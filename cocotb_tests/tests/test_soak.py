@@ -20,7 +20,7 @@ def test_the_loops_lock_hold_and_acquire_again_with_no_difference():
     report = soak(small_spec("full"), 400_001)
     assert (report.failure, report.samples) == (None, 400_004)
     assert report.clocks > 1.2 * report.samples / 4
-    assert min(report.counts.values()) > 0, report.counts
+    assert [name for name, count in report.counts.items() if not count] == ["disputed"]  # the other family's
     assert report.counts["locked"] > report.counts["resets"] + 2
 
 

@@ -180,3 +180,12 @@ def test_worst_case_ranges_are_exact(left, right, fraction):
 def test_a_files_version_says_what_its_base_means(version, monitor, tmp_path):
     (path := tmp_path / "spec.toml").write_text(f'{version}\nbase = "full-12"')
     assert Spec.load(path) == Spec.load("full-12", {"guard.monitor": monitor})
+
+
+@pytest.mark.parametrize(
+    ("name", "option"), [("irq", {"control.interrupt": True}), ("rst_n", {"control.reset": "active-low"})]
+)
+def test_a_name_is_refused_only_by_a_core_that_has_such_a_port(name, option):
+    assert Spec.load("full-10", {"name": name}).name == name
+    with pytest.raises(SpecError, match="one of this core's ports"):
+        Spec.load("full-10", {"name": name} | option)

@@ -63,6 +63,7 @@ def derive(
     settings = settings.changed(dict.fromkeys(left_out, AUTO)).filled({"stream.lanes": settings.adc.channels})
     settings = fitted_to_slots(settings)
     derived = chopper.derive(settings) if family == "chopper" else spectral.derive(settings)
-    if settings.name in derived[2].status_ports:
+    optional = {"irq": settings.control.interrupt, "rst_n": settings.control.reset == "active-low"}
+    if settings.name in derived[2].status_ports or optional.get(settings.name):
         raise SpecError(f"name = {settings.name!r} is one of this core's ports: choose another identifier.")
     return derived

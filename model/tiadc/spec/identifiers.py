@@ -24,7 +24,7 @@ trireg type typedef union unique unique0 unsigned until until_with untyped use u
 wait wait_order wand weak weak0 weak1 while wildcard wire with within wor xnor xor bool wone wreal
 """
 # Verilator cannot build a top module that shares its name with a port.
-_PORTS = re.compile(r"clk|rst(_n)?|irq|(skew|gain|offset)(_acc)?|flags|(ctl|s_axis|m_axis|s_axil)_.*")
+_PORTS = re.compile(r"clk|rst|(skew|gain|offset)(_acc)?|flags|(ctl|s_axis|m_axis|s_axil)_.*")
 KEYWORDS = frozenset(_KEYWORDS.split())
 _VERILATORS = ("std", "TOP")  # its built-in package, and its wrapper around the top module
 _SHAPE = re.compile(r"[A-Za-z](_?[A-Za-z0-9])*")
