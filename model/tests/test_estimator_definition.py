@@ -24,6 +24,13 @@ def exact(number):
     return number[0] * Fraction(2) ** number[1]
 
 
+@given(st.integers(-(2**31), 2**31 - 1))
+def test_normal_keeps_the_top_bits_of_any_mantissa(mantissa):
+    kept, exponent = reals.normal(mantissa, 0)
+    assert kept == math.floor(mantissa / Fraction(2) ** exponent)
+    assert 2**16 <= max(kept, ~kept) < 2**17 or mantissa == 0
+
+
 @given(numbers, numbers)
 def test_each_operation_is_right_to_its_last_bits(a, b):
     x, y, last_bit = exact(a), exact(b), Fraction(1, 2**15)

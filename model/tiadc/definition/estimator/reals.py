@@ -6,6 +6,7 @@ two's complement and fills its 18 bits. Every operation rounds down.
 
 import math
 
+from tiadc.kernel.bits import significant_bits
 from tiadc.kernel.compiler import kernel
 
 Number = tuple[int, int]
@@ -26,10 +27,8 @@ def normal(mantissa: int, exponent: int) -> Number:
 
     A number that is too small becomes zero, and one too large stays large.
     """
-    for leap in (16, 8, 4, 2, 1):
-        if -(1 << (31 - leap)) <= mantissa < (1 << (31 - leap)):
-            mantissa, exponent = mantissa << leap, exponent - leap
-    mantissa, exponent = mantissa >> (32 - MANTISSA_BITS), exponent + 32 - MANTISSA_BITS
+    length = significant_bits(mantissa)
+    mantissa, exponent = (mantissa << (MANTISSA_BITS - 1)) >> length, exponent + length - (MANTISSA_BITS - 1)
     if mantissa == 0 or exponent < LEAST_EXPONENT:
         return 0, LEAST_EXPONENT
     return mantissa, min(exponent, GREATEST_EXPONENT)
