@@ -50,7 +50,7 @@ def test_every_published_number(paper, root):
     assert (worst > at_the_papers_skew).all()
 
     assert all(line.startswith("Reproducing the paper: ") for line in progress.splitlines())
-    assert sorted(facts["files"]) == sorted(map(str, folder.iterdir()))
+    assert sorted([*facts["files"], str(folder / ".tiadc-paper.json")]) == sorted(map(str, folder.iterdir()))
     assert [path.read_bytes()[:4] for path in folder.glob("*.png")] == [b"\x89PNG"] * 6
     assert_same_table(
         (root / "docs/paper.md").read_text("utf-8"), (folder / "comparison.md").read_text("utf-8")
