@@ -16,11 +16,3 @@ def rescale(value: Any, shift: int) -> Any:
 @kernel
 def clamp(value: int, low: int, high: int) -> int:
     return min(max(value, low), high)
-
-
-@kernel
-def bit_length(value: int) -> int:
-    length = 0
-    while value >> length:
-        length += 1
-    return length

@@ -5,6 +5,7 @@ That quarter lets a complex transform of half the length serve a real snapshot w
 window is so wide that the frequencies between the entries would add little.
 """
 
+from tiadc.kernel.bits import significant_bits
 from tiadc.kernel.compiler import kernel
 from tiadc.spec.estimator.plan import ENTRY_FRACTION, FLOOR_GROUPS, TABLE_FRACTION, Spectra
 from tiadc.support.arrays import Ints
@@ -52,10 +53,7 @@ def transform(sizes: Spectra, x: Ints, real: Ints, imaginary: Ints) -> None:
 @kernel
 def _level(size: int) -> int:
     """About log2(size²): twice the bits of `size`, and one more if it is in the upper half of its octave."""
-    bits = 0
-    for leap in (16, 8, 4, 2, 1):
-        if size >> (bits + leap - 1):
-            bits += leap
+    bits = significant_bits(size)
     return 2 * bits + (((4 * size) >> bits) & 1)
 
 
